@@ -1,0 +1,11 @@
+"""Bounds on the input, set well above any real exercise."""
+
+FILE_BYTES = 1_000_000
+NESTING = 50
+NUMBER_DIGITS = 2_000
+DEGREE = 100
+TERMS = 20_000
+VARIABLES = 1_000
+CONSTRAINTS = 3_000
+ITERATIONS = 10_000
+DIGITS = 2_000

@@ -1,0 +1,1 @@
+"""The iterative methods, and the driver that runs them."""

@@ -1,0 +1,52 @@
+"""Constraints as the user stated them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import sympy as sp
+
+Relation = Literal["<=", ">=", "=", "<", ">"]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """One scalar relation. `line` is its place in a problem file."""
+
+    left: sp.Expr
+    relation: Relation
+    right: sp.Expr
+    line: int | None = field(default=None, compare=False)
+
+    @cached_property
+    def g(self) -> sp.Expr:
+        """The function of the standard form: g <= 0, g < 0 or g = 0."""
+        return self.right - self.left if self.relation in (">=", ">") else self.left - self.right
+
+    @property
+    def is_equality(self) -> bool:
+        return self.relation == "="
+
+    @property
+    def is_strict(self) -> bool:
+        return self.relation in ("<", ">")
+
+    def __str__(self) -> str:
+        return f"{as_typed(self.left)} {self.relation} {as_typed(self.right)}"
+
+
+@dataclass(frozen=True)
+class InHull:
+    """`variables` lie in the convex hull of `points`."""
+
+    variables: tuple[sp.Symbol, ...]
+    points: tuple[tuple[sp.Expr, ...], ...]
+    line: int | None = field(default=None, compare=False)
+
+
+def as_typed(expression: sp.Expr) -> str:
+    """An expression in the spelling of a problem file, for messages."""
+    text = str(expression).replace("**", "^").replace("Abs(", "abs(")
+    return text if len(text) <= 200 else f"{text[:120]} ... {text[-60:]}"

@@ -1,0 +1,20 @@
+"""A step rule as the user named it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+# The symbols that a step formula may use.
+INDEX, LIPSCHITZ, SIGMA = sp.symbols("k L sigma", real=True)
+
+
+@dataclass(frozen=True)
+class StepChoice:
+    """`rule` is exact, armijo, first-stationary, short or formula. A constant and 1/L are formulas."""
+
+    rule: str
+    options: Mapping[str, sp.Expr] = field(default_factory=dict)
+    formula: sp.Expr | None = None

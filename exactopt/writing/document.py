@@ -1,0 +1,73 @@
+"""The document tree. It says what a sheet holds; the printers decide how it looks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Math:
+    """A formula in the subset of LaTeX that `printers.formula` reads. `rounded` marks one that holds decimals."""
+
+    tex: str
+    rounded: bool = False
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text quoted from the user's file."""
+
+    text: str
+
+
+# A `str` is always plain text, whatever characters it holds.
+Inline = str | Math | Strong | Code
+Line = tuple[Inline, ...]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    parts: Line
+
+
+@dataclass(frozen=True)
+class Display:
+    """Formulas set off from the text, each starting a row. The printers break those that are too wide."""
+
+    rows: tuple[Math, ...]
+    labels: tuple[str, ...] = ()  # one for each row, such as "(1)", or none
+
+
+@dataclass(frozen=True)
+class Items:
+    items: tuple[Line, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first column names the row. `marked` rows are pointed out."""
+
+    header: tuple[Line, ...]
+    rows: tuple[tuple[Line, ...], ...]
+    marked: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Line
+    blocks: tuple[Block, ...]
+
+
+Block = Paragraph | Display | Items | Table | Section
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: tuple[Block, ...]
+    language: str = "en"
