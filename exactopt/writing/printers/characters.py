@@ -1,0 +1,22 @@
+"""What all printers need to know of the user's text."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_BLANKS = re.compile(r"\s+")
+
+
+def clean(text: str) -> str:
+    """The text on one line, in composed form, without control or other invisible characters."""
+    if not text.isprintable() or "  " in text:
+        text = _BLANKS.sub(" ", "".join(c for c in text if c.isprintable() or c.isspace()))
+    return unicodedata.normalize("NFC", text)
+
+
+def columns(text: str) -> int:
+    """The width of the text in a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum([0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text])

@@ -1,0 +1,100 @@
+"""Tables as plain `tabular`s, each small enough for the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ..document import Line, Table
+from .latex_lines import fold, part_height, part_width, running_text
+from .tables import cells, is_prose, split_columns, squeeze
+
+# Each size with the most that its em can be of the normal one, in the 10, 11 and 12 point classes.
+_SIZES = (("", 1.0), (r"\small", 0.95), (r"\footnotesize", 0.89))
+_GAP = 1.2  # em between columns
+_SETUP = rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}\renewcommand{{\arraystretch}}{{1.2}}"
+_MARK_WIDTH = 2.2
+_HIGHEST = 30.0  # em; two parts of a long table fill a page
+_LEADING = 1.25
+
+
+def table(block: Table, room: float) -> str:
+    rows = cells(block)
+    if not rows[0]:
+        return ""
+    natural = [[sum(map(part_width, cell)) for cell in row] for row in rows]
+    widths = [max(column) for column in zip(*natural)]
+    prose = [is_prose(column) for column in zip(*rows)]
+    margin = _MARK_WIDTH if block.marked else 0.0
+    size, inner = _size(widths, prose, room, margin)
+    widths = squeeze(widths, prose, inner, _GAP, least=12.0)
+
+    sources = [[_cell(*entry) for entry in zip(row, row_widths, widths)] for row, row_widths in zip(rows, natural)]
+    heights = [max(map(_height, row, row_widths, widths)) for row, row_widths in zip(rows, natural)]
+    if heights[0] + max(heights) > _HIGHEST:
+        return _as_paragraphs(block, room)
+    for n, row in enumerate(rows):
+        sources[n][0] += _strut(row)
+
+    parts = []
+    for group in split_columns(widths, inner, _GAP):
+        columns = "".join("l" if prose[i] else "c" for i in group) + ("@{}l" if block.marked else "")
+        for numbers in _split_rows(heights):
+            lines = [rf"\begin{{center}}{size}{_SETUP}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
+            for n in [0, *numbers] if block.header else numbers:
+                mark = [r"\quad$\leftarrow$"] if n - 1 in block.marked else []
+                lines.append("  " + " & ".join([*(sources[n][i] for i in group), *mark]) + r" \\")
+                if n == 0 and numbers:
+                    lines.append(r"  \hline")
+            parts.append("\n".join([*lines, r"  \hline", r"\end{tabular}", r"\end{center}"]))
+    return "\n".join(parts)
+
+
+def _size(widths: Sequence[float], prose: Sequence[bool], room: float, margin: float) -> tuple[str, float]:
+    """The largest size at which the table fits once its prose is wrapped, and the room in ems of that size."""
+    needed = sum(min(width, 14.0) if wraps else width for width, wraps in zip(widths, prose)) + _GAP * len(widths)
+    size, scale = next((entry for entry in _SIZES if needed + margin <= room / entry[1]), _SIZES[-1])
+    return size, room / scale - margin
+
+
+def _cell(cell: Line, natural: float, width: float) -> str:
+    if natural <= width:
+        return running_text(cell, None)
+    return rf"\parbox[t]{{{width - 0.05:.1f}em}}{{\raggedright {running_text(cell, width - 0.1)}\strut}}"
+
+
+def _height(cell: Line, natural: float, width: float) -> float:
+    lines = 1 if natural <= width else math.ceil(1.6 * natural / width)
+    return lines * max(_LEADING, max(map(part_height, cell), default=0.0)) + 0.3
+
+
+def _strut(row: Sequence[Line]) -> str:
+    """Keeps fractions and matrices clear of the rows and rules next to them."""
+    height = max((part_height(part) for cell in row for part in cell), default=0.0) + 0.35
+    return rf"\rule[-{height / 2 - 0.28:.1f}em]{{0pt}}{{{height:.1f}em}}" if height > 1.7 else ""
+
+
+def _split_rows(heights: Sequence[float]) -> list[list[int]]:
+    """The numbers of the rows under the header, in parts of about equal height."""
+    total, most = sum(heights[1:]), _HIGHEST - heights[0]
+    share = total / max(1, math.ceil(total / most))
+    parts: list[list[int]] = [[]]
+    used = 0.0
+    for n in range(1, len(heights)):
+        if parts[-1] and (used >= share or used + heights[n] > most + 2):
+            parts.append([])
+            used = 0.0
+        parts[-1].append(n)
+        used += heights[n]
+    return parts
+
+
+def _as_paragraphs(block: Table, room: float) -> str:
+    """For a table with a row too high for the page."""
+    header, *rows = cells(block)
+    paragraphs = []
+    for n, row in enumerate(rows):
+        for i, (name, cell) in enumerate(zip(header, row)):
+            mark = r" $\leftarrow$" if i == 0 and n in block.marked else ""
+            paragraphs.append(fold(running_text((*name, ": ", *cell) if name else cell, room) + mark))
+    return "\n\n".join(paragraphs)

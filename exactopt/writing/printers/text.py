@@ -1,0 +1,131 @@
+"""The document tree as text for a terminal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from ..document import Block, Code, Display, Document, Inline, Items, Line, Math, Paragraph, Section, Table
+from .breaking import break_row
+from .characters import clean, columns
+from .formula import parse
+from .linear import linear, linear_atoms
+from .tables import cells, is_prose, split_columns, squeeze
+from .text_displays import display, fitted
+
+_NARROWEST = 24
+_LONGEST_WHOLE = 40  # columns; a longer formula may be broken
+_GAP = 3
+# Marks for wrapping, which `clean` keeps out of the user's text: a space that holds, and a break with no space.
+_TIE, _SEAM = "\x00", "\x01"
+_WORD = re.compile(f"( *){_SEAM}?([^ {_SEAM}]+)")
+
+
+def to_text(document: Document, unicode: bool = True, width: int = 100) -> str:
+    """Without `unicode`, formulas and rules are ASCII; words stay in their own alphabet."""
+    printer = _Printer(unicode, max(width, _NARROWEST))
+    chunks = [printer.heading((document.title,), "═" if unicode else "="), *printer.blocks(document.blocks, False)]
+    return "\n\n".join("\n".join(lines) for lines in chunks if any(lines)) + "\n"
+
+
+@dataclass(frozen=True)
+class _Printer:
+    unicode: bool
+    width: int
+
+    def blocks(self, blocks: Sequence[Block], nested: bool) -> Iterator[list[str]]:
+        for block in blocks:
+            match block:
+                case Paragraph(parts):
+                    yield self.wrap(parts, self.width)
+                case Display():
+                    yield display(block, self.unicode, self.width)
+                case Items(items):
+                    bullet = "  • " if self.unicode else "  * "
+                    yield [
+                        ("    " if n else bullet) + line
+                        for item in items
+                        for n, line in enumerate(self.wrap(item, self.width - 4))
+                    ]
+                case Table():
+                    yield from self.table(block)
+                case Section(title, inner) if nested:
+                    name = self.flat(title)
+                    lead = (*title, " " if name.endswith((".", ":", "?", "!")) else ". ") if name else ()
+                    if inner and isinstance(inner[0], Paragraph):
+                        lead, inner = (*lead, *inner[0].parts), inner[1:]
+                    yield from self.blocks((Paragraph(lead), *inner), True)
+                case Section(title, inner):
+                    yield self.heading(title, "─" if self.unicode else "-")
+                    yield from self.blocks(inner, True)
+
+    def heading(self, title: Line, rule: str) -> list[str]:
+        lines = self.wrap(title, self.width)
+        return [*lines, rule * max(map(columns, lines))]
+
+    def flat(self, line: Line) -> str:
+        return "".join(self.part(part, None) for part in line).strip()
+
+    def part(self, part: Inline, room: int | None) -> str:
+        """With a `room`, the text carries the marks for wrapping."""
+        if isinstance(part, str):
+            return clean(part)
+        if not isinstance(part, Math):
+            return f"`{clean(part.text)}`" if isinstance(part, Code) else clean(part.text)
+        row = parse(part.tex)
+        text = linear(row, self.unicode)
+        if room is None:
+            return text
+        longest = min(_LONGEST_WHOLE, room - 2)
+        if columns(text) <= longest:
+            return text.replace(" ", _TIE)
+        row = fitted(row, self.unicode, room - 4)
+        texts = linear_atoms(row, self.unicode)
+        pieces = ["".join(texts[start:stop]) for start, stop in break_row(row, list(map(columns, texts)), longest)]
+        return _SEAM.join(piece.replace(piece.strip(), piece.strip().replace(" ", _TIE), 1) for piece in pieces)
+
+    def wrap(self, line: Line, room: int) -> list[str]:
+        lines, used = [""], 0
+        for space, word in _WORD.findall("".join(self.part(part, room) for part in line).replace(" " + _SEAM, " ")):
+            size = columns(word)
+            if used and used + len(space) + size <= room:
+                lines[-1] += space + word
+                used += len(space) + size
+                continue
+            if used:
+                lines.append("")
+            used = 0
+            for piece in [word] if size <= room else word:
+                if used + columns(piece) > room:
+                    lines.append("")
+                    used = 0
+                lines[-1] += piece
+                used += columns(piece)
+        return [text.replace(_TIE, " ").rstrip() for text in lines]
+
+    def table(self, block: Table) -> Iterator[list[str]]:
+        rows = cells(block)
+        if not rows[0]:
+            return
+        texts = [[self.flat(cell) for cell in row] for row in rows]
+        natural = [max(map(columns, column)) for column in zip(*texts)]
+        room = self.width - 2 + _GAP - (4 if block.marked else 0)
+        widths = [int(w) for w in squeeze(natural, [is_prose(column) for column in zip(*rows)], room, _GAP, least=20)]
+        wrapped = [
+            [[text] if columns(text) <= width else self.wrap(cell, width) for cell, text, width in zip(*row, widths)]
+            for row in zip(rows, texts)
+        ]
+        for group in split_columns(widths, room, _GAP):
+            lines = []
+            for n, row in enumerate(wrapped):
+                if n == 0 and not block.header:
+                    continue
+                for k, parts in enumerate(zip_longest(*(row[i] for i in group), fillvalue="")):
+                    text = (" " * _GAP).join(part + " " * (widths[i] - columns(part)) for part, i in zip(parts, group))
+                    mark = ("  ←" if self.unicode else "  <-") if k == 0 and n - 1 in block.marked else ""
+                    lines.append(f"  {text}{mark}".rstrip())
+                if n == 0:
+                    lines.append("  " + (" " * _GAP).join(("─" if self.unicode else "-") * widths[i] for i in group))
+            yield lines
