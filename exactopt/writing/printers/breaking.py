@@ -75,8 +75,9 @@ class _Breaker:
         found: list[tuple[int, int]] = []
         for first, last in self.pack(start, stop, cost, room):
             lines = self.lines(first, last, room)
-            # A stub such as "= f(1," joins the line after it where it can.
-            if found and cost > _RELATION and self.width(found[-1][0], lines[0][1]) <= room:
+            # A stub such as "= f(1," or a last "= 0" is not left on a line of its own.
+            stub = cost > _RELATION or (cost == _RELATION and last == stop and self.width(first, last) < room / 8)
+            if found and stub and self.width(found[-1][0], lines[0][1]) <= room:
                 lines[0] = (found.pop()[0], lines[0][1])
             found.extend(lines)
         return found

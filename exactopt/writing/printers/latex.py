@@ -22,10 +22,12 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 # With this much stretch allowed, TeX prefers any loose line to one that sticks out.
 _SETTINGS = r"""\setlength{\parindent}{0pt}\setlength{\parskip}{0.45em plus 0.1em}
 \tolerance=9999 \emergencystretch=10em \hbadness=10000 \lineskiplimit=0.15em \lineskip=0.15em
+\relpenalty=2000 \binoppenalty=3000 \thinmuskip=3mu plus 2mu
 \clubpenalty=5000 \widowpenalty=5000 \frenchspacing \allowdisplaybreaks[1]"""
 
 _PAGE_SETTINGS = r"""\setlength{\abovedisplayskip}{0.6em plus 0.2em}\setlength{\belowdisplayskip}{0.4em plus 0.2em}
-\setlength{\belowdisplayshortskip}{0.3em plus 0.2em}\setlength{\topsep}{0.2em}\setlength{\partopsep}{0pt}"""
+\setlength{\belowdisplayshortskip}{0.3em plus 0.2em}\setlength{\topsep}{0.4em}\setlength{\partopsep}{0pt}
+\renewcommand{\labelitemi}{$\bullet$}"""
 
 # Babel is not loaded, so other languages would be hyphenated as English.
 _NO_HYPHENS = r"\hyphenpenalty=10000"

@@ -19,7 +19,7 @@ _SOURCE_LINE = re.compile(r"\S.{0,98}(?= |$)|\S+")
 _BREAK = r"\allowbreak{}"
 _HIGHEST = 28.0  # em; a matrix cannot break across pages
 _LONGEST_WHOLE = 12.0  # em; an inline formula that is wider gets places to break
-_SHORT = 4.5  # em; one that is narrower is never broken
+_STRETCH = 7.0  # em between those places
 
 
 def fold(source: str, indent: str = "") -> str:
@@ -101,10 +101,8 @@ def _inline_formula(tex: str, room: float | None) -> tuple[str, float]:
         row = _fitted(row, TEXT, room - 1)
     sizes = measure(row, TEXT)
     if room is None or sizes.width <= min(_LONGEST_WHOLE, room - 1):
-        source = _SPELLER.spell(row, TEXT)
-        whole = room is not None and sizes.width < _SHORT and any(a.kind in ("relation", "binary") for a in row)
-        return f"${{{source}}}$" if whole else f"${source}$", sizes.width
-    pieces = break_row(row, sizes.widths, min(_LONGEST_WHOLE, room - 2))
+        return f"${_SPELLER.spell(row, TEXT)}$", sizes.width
+    pieces = break_row(row, sizes.widths, min(_STRETCH, room - 2))
     source, widest = "", 0.0
     for start, stop in pieces:
         # TeX itself breaks after an operator, so a break before one is not asked for.

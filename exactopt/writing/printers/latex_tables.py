@@ -12,10 +12,10 @@ from .tables import cells, is_prose, split_columns, squeeze
 # Each size with the most that its em can be of the normal one, in the 10, 11 and 12 point classes.
 _SIZES = (("", 1.0), (r"\small", 0.95), (r"\footnotesize", 0.89))
 _GAP = 1.2  # em between columns
-_SETUP = rf"\setlength{{\tabcolsep}}{{{_GAP / 2}em}}\renewcommand{{\arraystretch}}{{1.2}}"
 _MARK_WIDTH = 2.2
-_HIGHEST = 30.0  # em; two parts of a long table fill a page
-_LEADING = 1.25
+_HIGHEST = 28.0  # em; two parts of a long table fill a page
+_LEADING = 1.25  # em from line to line
+_CLEARANCE = 0.35
 
 
 def table(block: Table, room: float) -> str:
@@ -30,17 +30,24 @@ def table(block: Table, room: float) -> str:
     widths = squeeze(widths, prose, inner, _GAP, least=12.0)
 
     sources = [[_cell(*entry) for entry in zip(row, row_widths, widths)] for row, row_widths in zip(rows, natural)]
-    heights = [max(map(_height, row, row_widths, widths)) for row, row_widths in zip(rows, natural)]
+    tallest = [max((part_height(part) for cell in row for part in cell), default=0.0) for row in rows]
+    # Where most rows hold fractions, all are spread alike; otherwise a strut opens up the few that do.
+    stretch = 1.5 if 2 * sum(height > 1.3 for height in tallest) >= len(rows) else 1.2
+    heights = [
+        max(stretch * _LEADING, *map(_height, row, row_widths, widths)) for row, row_widths in zip(rows, natural)
+    ]
     if heights[0] + max(heights) > _HIGHEST:
         return _as_paragraphs(block, room)
-    for n, row in enumerate(rows):
-        sources[n][0] += _strut(row)
+    for row_sources, height in zip(sources, tallest):
+        if height + _CLEARANCE > stretch * _LEADING + 0.2:
+            row_sources[0] += _strut(height + _CLEARANCE)
+    setup = rf"{size}\setlength{{\tabcolsep}}{{{_GAP / 2}em}}\renewcommand{{\arraystretch}}{{{stretch}}}"
 
     parts = []
     for group in split_columns(widths, inner, _GAP):
         columns = "".join("l" if prose[i] else "c" for i in group) + ("@{}l" if block.marked else "")
         for numbers in _split_rows(heights):
-            lines = [rf"\begin{{center}}{size}{_SETUP}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
+            lines = [rf"\begin{{center}}{setup}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
             for n in [0, *numbers] if block.header else numbers:
                 mark = [r"\quad$\leftarrow$"] if n - 1 in block.marked else []
                 lines.append("  " + " & ".join([*(sources[n][i] for i in group), *mark]) + r" \\")
@@ -65,13 +72,12 @@ def _cell(cell: Line, natural: float, width: float) -> str:
 
 def _height(cell: Line, natural: float, width: float) -> float:
     lines = 1 if natural <= width else math.ceil(1.6 * natural / width)
-    return lines * max(_LEADING, max(map(part_height, cell), default=0.0)) + 0.3
+    return lines * max(_LEADING, max(map(part_height, cell), default=0.0)) + _CLEARANCE
 
 
-def _strut(row: Sequence[Line]) -> str:
-    """Keeps fractions and matrices clear of the rows and rules next to them."""
-    height = max((part_height(part) for cell in row for part in cell), default=0.0) + 0.35
-    return rf"\rule[-{height / 2 - 0.28:.1f}em]{{0pt}}{{{height:.1f}em}}" if height > 1.7 else ""
+def _strut(height: float) -> str:
+    """Centred on the height of a fraction's bar."""
+    return rf"\rule[-{height / 2 - 0.28:.1f}em]{{0pt}}{{{height:.1f}em}}"
 
 
 def _split_rows(heights: Sequence[float]) -> list[list[int]]:

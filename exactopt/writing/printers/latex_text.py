@@ -69,7 +69,7 @@ def escape(text: str, code: bool = False) -> str:
 @lru_cache(maxsize=1024)
 def _character(c: str, code: bool) -> str:
     if c in "-,":  # the second of a pair, which would make a ligature
-        return "{}" + c
+        return r"\/" + c
     if code and c in _CODE_ESCAPES:
         return _CODE_ESCAPES[c]
     if c in _ESCAPES:

@@ -123,9 +123,8 @@ def _body(body: Body, unicode: bool, tight: bool) -> str:
         case Grid("cases", cells):
             return "{" + "; ".join(" ".join(linear(cell, unicode) for cell in line).strip() for line in cells) + "}"
         case Grid(_, cells):
-            return (
-                "[" + ", ".join("[" + ", ".join(linear(cell, unicode) for cell in line) + "]" for line in cells) + "]"
-            )
+            lines = (", ".join(linear(cell, unicode) for cell in line) for line in cells)
+            return f"[[{'], ['.join(lines)}]]"
     raise TypeError(body)
 
 

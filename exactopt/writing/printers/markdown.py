@@ -40,7 +40,7 @@ _UNSAFE_IN_TEXT = re.compile(f"([{re.escape(''.join(_OUTSIDE_TEXT))}])")
 # Jupyter looks for formulas in the rendered text, but never across an HTML element.
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": r"<span>\$</span>", "\\": "<span>&#92;</span>"}
 _SPECIAL = re.compile(r"[\\`*_\[\]<>&$|~#@]|:(?=//|\w+:)|(?<=www)\.")
-_BLOCK_MARKER = re.compile(r"^(\d*)([-+=]|(?<=\d)[.)](?= |$))")
+_BLOCK_MARKER = re.compile(r"^(\d*)(^[-+=]|(?<=\d)[.)](?= |$))")
 
 
 def _words(text: str) -> str:
@@ -82,9 +82,7 @@ def _blocks(blocks: Sequence[Block], nested: bool) -> Iterator[str]:
 
 
 def _paragraph(line: Line) -> str:
-    return _BLOCK_MARKER.sub(
-        lambda match: match[0] if match[1] and match[2] in "-+=" else rf"{match[1]}\{match[2]}", _line(line)
-    )
+    return _BLOCK_MARKER.sub(r"\1\\\2", _line(line))
 
 
 def _line(line: Line) -> str:

@@ -94,9 +94,7 @@ def _body_size(body: Body, style: int) -> tuple[float, float]:
         case Fraction(top, bottom):
             inner = fraction_style(body, style)
             above, below = measure(top, inner), measure(bottom, inner)
-            return max(above.width, below.width) + 0.25, max(above.height, line / 2) + below.height + 0.1 * (
-                inner == TEXT
-            )
+            return max(above.width, below.width) + 0.25, above.height + below.height + 0.1 * (inner == TEXT)
         case Words(text):
             return scale * text_width(text), line
         case Root(row, index):
@@ -110,10 +108,11 @@ def _body_size(body: Body, style: int) -> tuple[float, float]:
             if not command or command in ACCENTS:
                 return max(inside.width, 0.5 * bool(command)), inside.height
             widest = max(inside.width, _upright_width(row, style))
-            return widest * (1.0 if command == r"\mathrm" else 1.22), inside.height
+            return widest * (1.0 if command == r"\mathrm" else 1.3), inside.height
         case Underbrace(row, count):
             inside, below = measure(row, DISPLAY), measure(count, SCRIPT)
-            return max(inside.width, below.width, 1.8) + 0.34, inside.height + below.height + 0.8
+            # The brace is left out of the height: it hangs below the brackets round it.
+            return max(inside.width, below.width, 1.8) + 0.34, inside.height
         case Grid(environment, cells):
             sizes = [[measure(cell, TEXT) for cell in cells_of_line] for cells_of_line in cells]
             columns = sum(max(cell.width for cell in column) + 1 for column in zip(*sizes))

@@ -38,11 +38,11 @@ _FUNCTIONS = """
 _OTHERS: dict[Kind, str] = {
     "plain": r"""
         . . . .28  ! ! ! .28  / / / .5  | | | .28  \| ‖ || .5  \nabla ∇ grad .84  \partial ∂ d .59  \infty ∞ inf 1
-        \top ᵀ T .78  \dots … ... 1.51  \cdots ⋯ ... 1.51  \vdots ⋮ : .28  \ell ℓ l .42  \emptyset ∅ {} .5
+        \top ᵀ T .78  \dots … ... 1.51  \cdots ⋯ ... 1.51  \vdots ⋮ : .36  \ell ℓ l .42  \emptyset ∅ {} .5
         \forall ∀ forall .56  \checkmark ✓ ok .84
     """,
     "binary": r"""
-        + + + .78  - − - .78  * * * .5  \cdot · * .28  \times × x .78  \pm ± +/- .78  \cap ∩ intersect .67
+        + + + .78  - − - .78  * * * .5  \cdot · * .28  \times × * .78  \pm ± +/- .78  \cap ∩ intersect .67
         \cup ∪ union .67  \ast * * .5  \star * * .5  \setminus ∖ \ .5
     """,
     "relation": r"""

@@ -39,17 +39,17 @@ def display(block: Display, unicode: bool, width: int) -> list[str]:
     rows = [loosen(parse(formula.tex), fits) for formula in block.rows]
     blocks = [[_block(atom, text, unicode) for atom, text in zip(row, linear_atoms(row, unicode))] for row in rows]
     widths = [[columns(lines[0]) for lines in row] for row in blocks]
-    pieces = break_display(rows, widths, room, _CONTINUATION)
+    pieces = break_display(rows, widths, room - 1, _CONTINUATION)
     lead = max((sum(widths[piece.row][piece.start : piece.tab]) for piece in pieces), default=0)
 
     stacks = []
     for piece in pieces:
         stack = _side_by_side(blocks[piece.row][piece.start : piece.stop])
         blank = min(len(line) - len(line.lstrip()) for line in stack)
-        hanging = sum(widths[piece.row][piece.start : piece.tab])
-        # A relation at the tab brings its own space, which lines up those that start a line.
-        shift = lead - hanging + (blank if lead else 0) + _CONTINUATION * piece.indented
-        shift += bool(lead) and piece.tab == 0
+        if piece.start < piece.tab:
+            shift = lead - sum(widths[piece.row][piece.start : piece.tab]) + blank
+        else:
+            shift = lead + bool(lead) + _CONTINUATION * piece.indented
         stacks.append([" " * (_INDENT + shift) + line[blank:].rstrip() for line in stack])
 
     edge = max((columns(line) for stack in stacks for line in stack), default=0) + 3
