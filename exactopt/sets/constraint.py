@@ -8,6 +8,8 @@ from typing import Literal
 
 import sympy as sp
 
+from exactopt.numbers.symbolic import as_typed
+
 Relation = Literal["<=", ">=", "=", "<", ">"]
 
 
@@ -44,9 +46,3 @@ class InHull:
     variables: tuple[sp.Symbol, ...]
     points: tuple[tuple[sp.Expr, ...], ...]
     line: int | None = field(default=None, compare=False)
-
-
-def as_typed(expression: sp.Expr) -> str:
-    """An expression in the spelling of a problem file, for messages."""
-    text = str(expression).replace("**", "^").replace("Abs(", "abs(")
-    return text if len(text) <= 200 else f"{text[:120]} ... {text[-60:]}"

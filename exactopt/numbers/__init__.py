@@ -1,0 +1,1 @@
+"""Exact real numbers: the type, its sign, roots, and small linear algebra."""

@@ -1,0 +1,159 @@
+"""Derivatives and low-degree expansions of SymPy expressions, without the cost of `diff` and `expand`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from exactopt.numbers.formula import from_sympy
+from exactopt.numbers.linear import Matrix, Vector
+from exactopt.numbers.real import ONE, ZERO, Real
+
+
+@lru_cache(maxsize=8192)
+def symbols_of(term: sp.Expr) -> frozenset[sp.Symbol]:
+    return frozenset([term]) if term.is_Symbol else frozenset().union(*map(symbols_of, term.args))
+
+
+def derivative(term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """Away from the corners of absolute values."""
+    if symbol not in symbols_of(term):
+        return sp.S.Zero
+    if term.is_Symbol:
+        return sp.S.One
+    args = term.args
+    if term.is_Add:
+        return sp.Add(*(derivative(arg, symbol) for arg in args if symbol in symbols_of(arg)))
+    if term.is_Mul:
+        varying = [i for i, arg in enumerate(args) if symbol in symbols_of(arg)]
+        return sp.Add(*(sp.Mul(*args[:i], derivative(args[i], symbol), *args[i + 1 :]) for i in varying))
+    if term.is_Pow and symbol not in symbols_of(term.exp):
+        return sp.Mul(term.exp, derivative(term.base, symbol), term.base ** (term.exp - 1))
+    if term.func in (sp.Abs, sp.sign):
+        return sp.sign(args[0]) * derivative(args[0], symbol) if term.func is sp.Abs else sp.S.Zero
+    if term.func in (sp.exp, sp.log, sp.sin, sp.cos, sp.tan):
+        return term.fdiff() * derivative(args[0], symbol)
+    return term.diff(symbol)
+
+
+def gradient(term: sp.Expr, symbols: Sequence[sp.Symbol]) -> tuple[sp.Expr, ...]:
+    parts: dict[sp.Symbol, list[sp.Expr]] = {symbol: [] for symbol in symbols}
+    for summand in sp.Add.make_args(term):
+        for symbol in symbols_of(summand) & parts.keys():
+            parts[symbol].append(derivative(summand, symbol))
+    return tuple(sp.Add(*part) if part else sp.S.Zero for part in parts.values())
+
+
+def subterms(term: sp.Expr) -> Iterator[sp.Expr]:
+    """Every part that is not constant, inner ones first."""
+    if symbols_of(term):
+        for arg in term.args:
+            yield from subterms(arg)
+        yield term
+
+
+def is_polynomial(term: sp.Expr) -> bool:
+    return all(
+        part.is_Symbol or part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer and part.exp.p > 0)
+        for part in subterms(term)
+    )
+
+
+@dataclass(frozen=True)
+class Guard:
+    """`term` is smooth where `inner` is positive or, if not `positive`, where it is not zero."""
+
+    term: sp.Expr
+    inner: sp.Expr
+    positive: bool
+
+
+def guards(term: sp.Expr) -> tuple[Guard, ...]:
+    """What must hold for `term` to be defined and smooth, inner conditions first."""
+    found: dict[tuple[sp.Expr, bool], Guard] = {}
+    for part in subterms(term):
+        if part.is_Pow and not (part.exp.is_Integer and part.exp.p > 0):
+            inner, positive = part.base, not part.exp.is_Integer
+        elif part.func in (sp.log, sp.Abs):
+            inner, positive = part.args[0], part.func is sp.log
+        elif part.func in (sp.tan, sp.cot):
+            inner, positive = (sp.cos if part.func is sp.tan else sp.sin)(part.args[0]), False
+        else:
+            continue
+        if symbols_of(inner):
+            found.setdefault((inner, positive), Guard(part, inner, positive))
+    return tuple(found.values())
+
+
+# A monomial is the sorted tuple of its variables' indices.
+_Terms = dict[tuple[int, ...], Real]
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """½ xᵀ hessian x + linearᵀ x + constant."""
+
+    terms: _Terms
+    size: int
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def constant(self) -> Real:
+        return self.terms.get((), ZERO)
+
+    @cached_property
+    def linear(self) -> Vector:
+        entries = [ZERO] * self.size
+        for monomial, c in self.terms.items():
+            if len(monomial) == 1:
+                entries[monomial[0]] = c
+        return tuple(entries)
+
+    @cached_property
+    def hessian(self) -> Matrix:
+        rows = [[ZERO] * self.size for _ in range(self.size)]
+        for monomial, c in self.terms.items():
+            if len(monomial) == 2:
+                i, j = monomial
+                rows[i][j] = rows[j][i] = c * 2 if i == j else c
+        return tuple(map(tuple, rows))
+
+    @property
+    def support(self) -> list[int]:
+        return sorted({i for monomial in self.terms for i in monomial})
+
+
+def as_quadratic(term: sp.Expr, index: Mapping[sp.Symbol, int]) -> Quadratic | None:
+    """`term` if it is written as a polynomial of degree at most 2 in the symbols of `index`."""
+    terms = _expand(term, index)
+    return None if terms is None else Quadratic({m: c for m, c in terms.items() if c}, len(index))
+
+
+def _expand(term: sp.Expr, index: Mapping[sp.Symbol, int]) -> _Terms | None:
+    if term.is_Symbol and term in index:
+        return {(index[term],): ONE}
+    if not symbols_of(term):
+        return {(): from_sympy(term)}
+    square = term.is_Pow and term.exp.is_Integer and term.exp.p == 2
+    if not (square or term.is_Add or term.is_Mul):
+        return None
+    result: _Terms = {} if term.is_Add else {(): ONE}
+    for arg in (term.base, term.base) if square else term.args:
+        part = _expand(arg, index)
+        if part is None:
+            return None
+        if term.is_Add:
+            pieces = list(part.items())
+        elif max(map(len, result)) + max(map(len, part)) > 2:
+            return None
+        else:
+            pieces, result = [(tuple(sorted(m + n)), c * d) for m, c in result.items() for n, d in part.items()], {}
+        for monomial, c in pieces:
+            result[monomial] = result.get(monomial, ZERO) + c
+    return result

@@ -1,0 +1,61 @@
+"""What a real number is made of: a definition, a normal form while that is small, and an enclosure."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import arb, fmpq
+
+from exactopt.numbers.bracket import apply, precision
+from exactopt.numbers.form import Form
+
+
+class Node:
+    """Rational (`q`), in normal form (`form`), or deep: known only as `op` applied to `args`.
+
+    The defaults live on the class, so that making a rational sets one attribute.
+    """
+
+    q: fmpq | None = None
+    form: Form | None = None
+    op = ""
+    args: tuple[Any, ...] = ()
+    detail: Any = None
+    rank: tuple[Any, ...] = ()
+    # Pairs whose products sum to zero, known from a theorem; kept on the newest number among them.
+    fact: tuple[tuple[Node, Node], ...] | None = None
+    lemmas: set[Any] | None = None
+    # The highest precision that this number, or a deep one below it, has needed.
+    reach = 0
+    _ball = arb(0)
+    _bits = 0
+
+    @property
+    def is_deep(self) -> bool:
+        return self.q is None and self.form is None
+
+    def enclosure(self, bits: int) -> arb:
+        """A ball that holds the number, computed with `bits` bits. Cancellation can leave it much wider."""
+        if self._bits < bits:
+            with precision(bits):
+                self._evaluate(bits)
+        return self._ball
+
+    def _evaluate(self, bits: int) -> None:
+        # A stack, since definitions run thousands deep.
+        stack: list[Node] = [self]
+        while stack:
+            node = stack[-1]
+            if node._bits < bits:
+                if node.q is not None:
+                    node._ball = arb(node.q)
+                elif node.form is not None:
+                    node._ball = node.form.enclosure(bits)
+                elif missing := [arg for arg in node.args if arg._bits < bits]:
+                    stack += missing
+                    continue
+                else:
+                    node._ball = apply(node.op, [arg._ball for arg in node.args], node.detail)
+                    node.reach = max(bits, *[arg.reach for arg in node.args], 0)
+                node._bits = bits
+            stack.pop()

@@ -1,0 +1,169 @@
+"""Proofs that a number is zero, from its definition.
+
+A goal is a polynomial in opaque numbers that is claimed to vanish. Each move replaces a goal by goals in older
+numbers that together imply it. Enclosures choose the move, and certify the factors that are not zero, but never
+count as evidence that something is zero: a bad choice only makes the proof fail.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+from exactopt.numbers.dependence import dependence
+from exactopt.numbers.form import Atom, Form
+from exactopt.numbers.node import Node
+from exactopt.numbers.unknowns import Expression, TooLarge, Unknown
+
+_MOST_TERMS = 6_000
+_MOST_FACTORED_TERMS = 200
+_MOST_FACTORED_DEGREE = 40
+_COST_OF_A_MOVE = 10
+
+# A polynomial in one unknown: its coefficients, from the constant term up.
+Univariate = list[Expression]
+
+
+class _Stuck(Exception):
+    pass
+
+
+def proves_zero(number: Node, bits: int, work: int) -> bool:
+    """Try to prove `number` zero, within `work` terms, steered by enclosures of `bits` bits."""
+    # A recorded fact is the short way, but it hides a number's own definition, which another proof may need.
+    with_facts = _Proof(bits, work, use_facts=True)
+    return with_facts.run(number) or (with_facts.used_a_fact and _Proof(bits, work, use_facts=False).run(number))
+
+
+class _Proof:
+    def __init__(self, bits: int, work: int, use_facts: bool) -> None:
+        self.bits, self.work, self.use_facts = bits, work, use_facts
+        self.used_a_fact = False
+        self.goals: list[Expression] = []
+
+    def run(self, number: Node) -> bool:
+        # Depth first: a goal is settled once the list of goals is back to the length that it had without it.
+        unsettled: dict[Hashable, tuple[Unknown, int]] = {}
+        try:
+            self.goals.append(Expression.of(number))
+            while self.goals:
+                if goal := self.goals.pop():
+                    goal = self._vanishing_factor(goal)
+                    key, newest = goal.key(), goal.unknowns[0]
+                    if key in unsettled:
+                        return False
+                    if key not in (newest.lemmas or ()):
+                        unsettled[key] = newest, len(self.goals)
+                        self._move(goal)
+                while unsettled and next(reversed(unsettled.values()))[1] == len(self.goals):
+                    # As a lemma, it makes the same claim about the next iterate a one-step induction.
+                    key, (newest, _) = unsettled.popitem()
+                    newest.lemmas = (newest.lemmas or set()) | {key}
+        except (_Stuck, TooLarge):
+            return False
+        return True
+
+    def _may_vanish(self, expression: Expression) -> bool:
+        self.work -= len(expression.poly)
+        if self.work < 0 or len(expression.poly) > _MOST_TERMS:
+            raise TooLarge
+        return expression.may_vanish(self.bits)
+
+    def _vanishing_factor(self, goal: Expression) -> Expression:
+        self.work -= _COST_OF_A_MOVE
+        degree = goal.poly.total_degree()
+        worth_factoring = 1 < degree <= _MOST_FACTORED_DEGREE and len(goal.poly) <= _MOST_FACTORED_TERMS
+        for factor in goal.factors() if worth_factoring else [goal]:
+            if degree > 0 and self._may_vanish(factor):
+                return factor.trimmed()
+        raise _Stuck
+
+    def _move(self, goal: Expression) -> None:
+        for place, unknown in enumerate(goal.unknowns):
+            coefficients = goal.coefficients(unknown)
+            # If the goal vanishes whatever this number is, its definition is never needed.
+            if all(self._may_vanish(c) for c in reversed(coefficients)):
+                self.goals += coefficients
+                return
+            if self._use_fact(unknown, coefficients) or self._unfold(unknown, coefficients):
+                return
+            if found := dependence(unknown, goal.unknowns[place + 1 :], self.bits):
+                premise, relation = found
+                self.goals.append(premise)
+                self._share_root(unknown, coefficients, relation.coefficients(unknown))
+                return
+        raise _Stuck
+
+    def _use_fact(self, unknown: Unknown, goal: Univariate) -> bool:
+        if not self.use_facts or unknown.fact is None:
+            return False
+        fact = sum((Expression.of(a) * Expression.of(b) for a, b in unknown.fact), Expression.constant(0))
+        relation = fact.coefficients(unknown)
+        if len(relation) != 2 or self._may_vanish(relation[1]):
+            return False
+        self.used_a_fact = True
+        self._share_root(unknown, goal, relation)
+        return True
+
+    def _unfold(self, unknown: Unknown, goal: Univariate) -> bool:
+        """Use the algebraic definition of `unknown`, if it has one."""
+        op, zero, one = unknown.op, Expression.constant(0), Expression.constant(1)
+        if op in ("exp", "log", "sin", "pi", "zero") or (op == "cos" and len(goal) < 3):
+            return False
+        args = [Expression.of(arg) for arg in unknown.args]
+        if op in ("add", "sub", "mul"):
+            a, b = args
+            value, result = a + b if op == "add" else a - b if op == "sub" else a * b, zero
+            for coefficient in reversed(goal):
+                result = result * value + coefficient
+            self.goals.append(result)
+        elif op == "inv":
+            self._share_root(unknown, goal, [zero - one, args[0]])
+        elif op == "radical":
+            self._share_root(unknown, goal, [zero - args[0], *[zero] * (unknown.detail - 1), one])
+        elif op == "root":
+            self._share_root(unknown, goal, args)
+        else:
+            sine = args[1] if args[1:] else Expression.of(Form.of(Atom.get("sin", unknown.args)))
+            rest = _remainder(goal, [sine * sine - one, zero, one])[1]
+            self.goals.append(_assemble(rest, unknown))
+        return True
+
+    def _share_root(self, unknown: Unknown, goal: Univariate, relation: Univariate) -> None:
+        """Reduce "goal vanishes at `unknown`", a root of `relation`, to goals without `unknown`.
+
+        Euclid's algorithm finds the gcd G of the two, on condition that the coefficients it drops are zero. G divides
+        the goal, and relation = G H with H not zero at `unknown`, so G and the goal vanish there.
+        """
+        if self._may_vanish(relation[-1]):
+            raise _Stuck
+        divisor, rest = relation, self._without_zero_head(_remainder(goal, relation)[1])
+        while rest:
+            divisor, rest = rest, self._without_zero_head(_remainder(divisor, rest)[1])
+        if divisor is not relation and self._may_vanish(_assemble(_remainder(relation, divisor)[0], unknown)):
+            raise _Stuck
+
+    def _without_zero_head(self, polynomial: Univariate) -> Univariate:
+        while polynomial and self._may_vanish(polynomial[-1]):
+            self.goals.append(polynomial.pop())
+        return polynomial
+
+
+def _remainder(dividend: Sequence[Expression], divisor: Sequence[Expression]) -> tuple[Univariate, Univariate]:
+    """Pseudo-division: a power of the divisor's leading coefficient times dividend = quotient divisor + rest."""
+    quotient: Univariate = []
+    rest, lead = list(dividend), divisor[-1]
+    while len(rest) >= len(divisor):
+        head = rest.pop()
+        if not lead.poly.is_one():
+            quotient, rest = [c * lead for c in quotient], [c * lead for c in rest]
+        quotient.insert(0, head)
+        for i, c in enumerate(divisor[:-1], len(rest) + 1 - len(divisor)):
+            rest[i] -= head * c
+    return quotient, rest
+
+
+def _assemble(coefficients: Sequence[Expression], unknown: Unknown) -> Expression:
+    total = Expression.constant(0)
+    for coefficient in reversed(coefficients):
+        total = total * Expression.symbol(unknown) + coefficient
+    return total

@@ -1,0 +1,134 @@
+"""All the real roots of a polynomial with real coefficients."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from flint import fmpq, fmpq_poly
+
+from exactopt.errors import Undecided
+from exactopt.numbers.bracket import Bracket, horner, precision, to_rational
+from exactopt.numbers.decimals import accurate_ball
+from exactopt.numbers.form import Atom, Form
+from exactopt.numbers.polynomial import Polynomial
+from exactopt.numbers.real import FORM_BITS, Real
+from exactopt.numbers.tidy import tidy
+
+_MOST_BISECTIONS = 5_000
+
+
+def real_roots(polynomial: Polynomial, low: Real | None = None, high: Real | None = None) -> list[Real]:
+    """The distinct roots in [low, high], in increasing order. None is no bound; a constant has no roots."""
+    polynomial = polynomial.trimmed()
+    if polynomial.degree <= 2:
+        roots = _by_formula(polynomial)
+    elif all(c.q is not None for c in polynomial.coefficients):
+        factors = fmpq_poly([c.q for c in polynomial.coefficients]).factor()[1]
+        roots = sorted(root for factor, _ in factors for root in _irreducible_roots(factor))
+    else:
+        roots = _by_sturm(polynomial, low, high)
+    return [root for root in roots if (low is None or root >= low) and (high is None or root <= high)]
+
+
+def only_positive_root(polynomial: Polynomial) -> Real:
+    """Of a polynomial that is known to be negative at 0 and to have one positive root, a simple one."""
+    if not any(c.is_deep for c in polynomial.coefficients):
+        return real_roots(polynomial, Real(0))[0]
+    end = fmpq(1)
+    while polynomial(Real(end)) <= 0:
+        end *= 4
+    return tidy(Real.define("root", polynomial.coefficients, Bracket(horner, fmpq(0), end, rising=True), "positive"))
+
+
+def _by_formula(polynomial: Polynomial) -> list[Real]:
+    if polynomial.degree < 2:
+        return [-polynomial.coefficients[0] / polynomial.coefficients[1]] if polynomial.degree == 1 else []
+    c, b, a = polynomial.coefficients
+    discriminant = b * b - a * c * 4
+    if discriminant <= 0:
+        return [] if discriminant else [-b / (a * 2)]
+    spread, scale = discriminant.sqrt() * a.sign(), (a * 2).inverse()
+    return [(-b - spread) * scale, (spread - b) * scale]
+
+
+def _irreducible_roots(factor: fmpq_poly) -> list[Real]:
+    coefficients = tuple(Real(c) for c in factor.coeffs())
+    if factor.degree() <= 2:
+        return _by_formula(Polynomial(coefficients))
+    power = next(n for n in range(factor.degree(), 0, -1) if not any(c for i, c in enumerate(coefficients) if i % n))
+    if factor.degree() <= 2 * power:
+        return _radicals(_by_formula(Polynomial(coefficients[::power])), power)
+    with precision(64):
+        # FLINT isolates the roots, lists the real ones in order and gives them an imaginary part of exactly zero.
+        balls = [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
+    roots = []
+    for index, ball in enumerate(balls):
+        middle, radius = to_rational(ball.mid()), to_rational(ball.rad())
+        bracket = Bracket(horner, middle - radius, middle + radius, rising=factor(middle + radius) > 0)
+        if sum(c.height_bits() for c in factor.coeffs()) <= FORM_BITS // 4:
+            forms = tuple(Form.rational(c) for c in factor.coeffs())
+            roots.append(Real.from_form(Form.of(Atom.get("root", forms, bracket, index))))
+        else:
+            roots.append(Real.define("root", coefficients, bracket, index))
+    return roots
+
+
+def _radicals(values: list[Real], power: int) -> list[Real]:
+    """The real solutions of t^power = value, for values that are not zero."""
+    if power % 2:
+        return [abs(value).radical(power) * value.sign() for value in values]
+    return [value.radical(power) * sign for value in values if value > 0 for sign in (-1, 1)]
+
+
+def _sturm_chain(polynomial: Polynomial) -> list[Polynomial]:
+    chain = [polynomial, polynomial.derivative()]
+    while chain[-1].degree > 0 and (rest := divmod(chain[-2], chain[-1])[1].trimmed()).coefficients:
+        chain.append(-rest)
+    return chain
+
+
+def _dyadic_bound(number: Real) -> fmpq:
+    """A power of two above |number|."""
+    size = to_rational(accurate_ball(abs(number) + 1, 8).upper())
+    return fmpq(2) ** size.ceil().bit_length()
+
+
+def _by_sturm(polynomial: Polynomial, low: Real | None, high: Real | None) -> list[Real]:
+    """At least the roots in [low, high], in increasing order."""
+
+    def without(root: Real) -> list[Real]:
+        others = real_roots(divmod(polynomial, Polynomial([-root, Real(1)]))[0], low, high)
+        return sorted([root, *(other for other in others if other != root)])
+
+    def variations(point: fmpq) -> int:
+        signs = [sign for member in chain if (sign := member(Real(point)).sign())]
+        return sum(a != b for a, b in pairwise(signs))
+
+    chain = _sturm_chain(polynomial)
+    if chain[-1].degree > 0:
+        return real_roots(divmod(polynomial, chain[-1])[0], low, high)
+    *lower, lead = polynomial.coefficients
+    cauchy = max(_dyadic_bound(c / lead) for c in lower) if low is None or high is None else None
+    start = -cauchy if low is None else fmpq(0) if low >= 0 else -_dyadic_bound(low)
+    end = cauchy if high is None else fmpq(1) if high <= 1 else _dyadic_bound(high)
+    for point in (Real(start), Real(end)):
+        if not polynomial(point):
+            return without(point)
+    roots: list[Real] = []
+    intervals = [(start, variations(start), end, variations(end))]
+    for _ in range(_MOST_BISECTIONS):
+        if not intervals:
+            return roots
+        a, before, b, after = intervals.pop()
+        if before - after == 1:
+            bracket = Bracket(horner, a, b, rising=polynomial(Real(b)) > 0)
+            roots.append(tidy(Real.define("root", polynomial.coefficients, bracket, (str(a), str(b)))))
+            if not roots[-1].is_deep:
+                return without(roots[-1])
+        elif before > after:
+            middle = (a + b) / 2
+            if not polynomial(Real(middle)):
+                return without(Real(middle))
+            between = variations(middle)
+            intervals += [(middle, between, b, after), (a, before, middle, between)]
+    raise Undecided("two roots of a polynomial lie too close together to be told apart")
