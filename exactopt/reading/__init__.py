@@ -1,0 +1,52 @@
+"""Text to a problem and its settings. Nothing that is read is ever run as code."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from exactopt.methods.settings import Stop
+from exactopt.reading import options, values
+from exactopt.reading.arrays import Matrix, Vector
+from exactopt.reading.decoding import decode
+from exactopt.reading.problem_file import ProblemFile, read_problem
+from exactopt.reading.scope import Scope
+from exactopt.reading.source import Span
+from exactopt.steps.choice import StepChoice
+
+__all__ = [
+    "ProblemFile",
+    "Scope",
+    "decode",
+    "read_expression",
+    "read_number",
+    "read_problem",
+    "read_step",
+    "read_stop",
+    "read_vector",
+]
+
+_NO_NAMES = Scope()
+
+
+def read_number(text: str, scope: Scope = _NO_NAMES) -> sp.Expr:
+    """A constant, which may use the lets and parameters of `scope`."""
+    return values.number(Span.of(text), scope.without_variables())
+
+
+def read_vector(text: str, scope: Scope = _NO_NAMES) -> tuple[sp.Expr, ...]:
+    """A constant vector. A lone number is a vector of length 1."""
+    return values.vector(Span.of(text), scope.without_variables())
+
+
+def read_step(text: str) -> StepChoice:
+    return options.step(Span.of(text), _NO_NAMES)
+
+
+def read_stop(text: str) -> tuple[Stop, ...]:
+    return options.stop(Span.of(text), _NO_NAMES)
+
+
+def read_expression(text: str, scope: Scope) -> sp.Expr | tuple[sp.Expr, ...] | tuple[tuple[sp.Expr, ...], ...]:
+    """A formula in the names of `scope`. A vector comes as a tuple, and a matrix as a tuple of rows."""
+    value = values.expression(Span.of(text), scope)
+    return value.entries if isinstance(value, Vector) else value.rows if isinstance(value, Matrix) else value

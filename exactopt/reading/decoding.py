@@ -1,0 +1,72 @@
+"""Bytes to text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from exactopt import limits
+from exactopt.errors import InputError, LimitError
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DOCUMENTS = (b"%PDF-", b"PK\x03\x04", b"{\\rtf", b"\xd0\xcf\x11\xe0")
+_NOT_TEXT = "this is not a plain text file; save it as text in UTF-8"
+_LINE_END = re.compile("\r+\n|[\r\v\f\x85\u2028\u2029]")
+
+# Greek letters come in runs, or alone in a formula; accented Latin letters stand among plain ones.
+_GREEK = re.compile(rb"[\xc1-\xfe]{3}|(?<![A-Za-z\xc0-\xff])[\xe1-\xf6] *[=:^+*/<>)-]")
+_LATIN = re.compile(rb"[A-Za-z]{2}[\xc0-\xd6\xd8-\xff]|[\xc0-\xd6\xd8-\xff][A-Za-z]{2}")
+# Bytes that are letters of a word in code page 1250, and unlikely in that place in 1252.
+_CENTRAL = re.compile(
+    rb"[a-z]{3}[\xb3\xb9\xbe\x9c\x9d\x9f\xe6]|[\xa3\xb3\xb9\xbe\x8c\x8f\x9c\x9f\xc6][a-z]{2}"
+    rb"|[a-z][\xbf\xec\xf9][a-z]|\xf8\xed|[Pp]\xf8"
+)
+
+
+def check_size(size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise LimitError(f"the input is larger than the limit of {limits.FILE_BYTES:,} bytes")
+
+
+def unify_line_ends(text: str) -> str:
+    return _LINE_END.sub("\n", text)
+
+
+def decode(data: bytes) -> str:
+    """The text of a file, with `\\n` for every line end."""
+    check_size(len(data))
+    if data.startswith(_DOCUMENTS):
+        raise InputError(_NOT_TEXT)
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(_NOT_TEXT) from None
+        text = _from_code_page(data.removeprefix(codecs.BOM_UTF8))
+    if "\0" in text:
+        raise InputError(_NOT_TEXT)
+    return unify_line_ends(text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data.count(0) * 8 <= len(data):
+        return None
+    return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+
+
+def _from_code_page(data: bytes) -> str:
+    """A wrong guess can garble a title, but in a formula it gives a character that the reader refuses."""
+    if len(_GREEK.findall(data)) > len(_LATIN.findall(data)):
+        return data.decode("cp1253", "replace")
+    lines = data.splitlines(keepends=True)
+    return "".join(line.decode("cp1250" if _CENTRAL.search(line) else "cp1252", "replace") for line in lines)

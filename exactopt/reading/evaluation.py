@@ -1,0 +1,210 @@
+"""A syntax tree to a number, a vector or a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import sympy as sp
+
+from exactopt.errors import InputError
+from exactopt.reading import arithmetic, arrays, functions, size
+from exactopt.reading.ambiguity import check_product
+from exactopt.reading.arrays import Matrix, ShapeError, Value, Vector, scalar
+from exactopt.reading.grammar import Node
+from exactopt.reading.scope import Scope
+from exactopt.reading.source import Source
+
+_CONSTANTS = {"pi": sp.pi, "e": sp.E}
+_MINUS_ONE = sp.S.NegativeOne
+
+
+def is_infinity(node: Node) -> bool:
+    return node.kind == "name" and node.text == "inf"
+
+
+class Evaluator:
+    def __init__(self, scope: Scope, source: Source) -> None:
+        self.scope, self.source = scope, source
+        self._depth = 0
+        self._restrictions: list[tuple[sp.Expr, str]] = []
+
+    @contextmanager
+    def at(self, node: Node) -> Iterator[None]:
+        """Errors raised inside point at `node`, unless they have a place already."""
+        try:
+            yield
+        except InputError as error:
+            raise self.source.place(error, node.start) from None
+
+    def value(self, node: Node) -> Value:
+        self._depth += 1
+        try:
+            size.check_depth(self._depth)
+            return getattr(self, "_" + node.kind.removeprefix("bare "))(node)
+        except InputError as error:
+            raise self.source.place(error, node.start) from None
+        finally:
+            self._depth -= 1
+
+    def scalar(self, node: Node) -> sp.Expr:
+        with self.at(node):
+            return scalar(self.value(node))
+
+    def formula(self, node: Node) -> Value:
+        """The value of one side of a relation or of an objective, whose domain matters."""
+        self._restrictions = []
+        value = self.value(node)
+        needed = [restriction for restriction in self._restrictions if self.scope.varies(restriction[0])]
+        if needed and not isinstance(value, Matrix):
+            with self.at(node):
+                arithmetic.check_domain_kept(sp.Tuple(*value.entries) if isinstance(value, Vector) else value, needed)
+        return value
+
+    def _noted(self, value: Value) -> Value:
+        if isinstance(value, sp.Expr):
+            self._restrictions += arithmetic.restrictions(sp.Mul.make_args(value))
+        return value
+
+    def _statement(self, node: Node) -> Value:
+        if node.links:
+            raise self.source.error(f"`{node.links[0]}` is not expected here", node.children[0].end)
+        return self.value(node.children[0])
+
+    def _number(self, node: Node) -> Value:
+        return arithmetic.number(node.text)
+
+    def _name(self, node: Node) -> Value:
+        if node.text in self.scope.values:
+            return self.scope.values[node.text]
+        if node.text in _CONSTANTS:
+            return _CONSTANTS[node.text]
+        raise InputError("infinity is not a number" if is_infinity(node) else f"`{node.text}` has no value here")
+
+    def _set(self, node: Node) -> Value:
+        return self._name(node)
+
+    def _signed(self, node: Node) -> Value:
+        value = self.value(node.children[0])
+        return arrays.scale(_MINUS_ONE, value) if node.text == "-" else value
+
+    def _sum(self, node: Node) -> Value:
+        size.check_terms(len(node.children))
+        terms = zip(("+", *node.links), map(self.value, node.children))
+        return arrays.add([arrays.scale(_MINUS_ONE, term) if sign == "-" else term for sign, term in terms])
+
+    def _product(self, node: Node) -> Value:
+        size.check_terms(len(node.children))
+        first, scalars = node.children[0], []
+        if first.kind == "signed" and first.text == "-":  # so that -(u + 1)v keeps its bracket
+            first, scalars = first.children[0], [_MINUS_ONE]
+        values = [self.value(child) for child in (first, *node.children[1:])]
+        check_product(node, values, self.scope, self.source)
+        array = None
+        for link, child, value in zip(("", *node.links), node.children, values):
+            if link == "/":
+                value = self._reciprocal(child, value)
+            elif array is not None and isinstance(value, (Vector, Matrix)):
+                value, array = arrays.multiply(array, value, dotted=link == "·"), None
+            if isinstance(value, (Vector, Matrix)):
+                array = value
+            else:
+                scalars.append(value)
+        coefficient = arithmetic.multiply(scalars)
+        if array is None:
+            return coefficient
+        # Such a product is nearly always a vector taken for a number, or the reverse.
+        if coefficient.is_Symbol and self.scope.varies(coefficient):
+            raise ShapeError(f"a vector or matrix cannot be multiplied by the single variable {coefficient}")
+        return arrays.scale(coefficient, array)
+
+    def _reciprocal(self, node: Node, value: Value) -> sp.Expr:
+        with self.at(node):
+            return self._noted(arithmetic.power(scalar(value), _MINUS_ONE))
+
+    def _fraction(self, node: Node) -> Value:
+        over, under = node.children
+        return arrays.scale(self._reciprocal(under, self.value(under)), self.value(over))
+
+    def _power(self, node: Node) -> Value:
+        base, exponent = node.children
+        return self._noted(arithmetic.power(self.scalar(base), self.scalar(exponent)))
+
+    def _transpose(self, node: Node) -> Value:
+        operand = node.children[0]
+        value = self.value(operand)
+        # In (1, 2)^T x the bracket is a column, as it is with no mark.
+        if isinstance(value, Vector) and operand.kind == "group" and operand.links:
+            return Vector(value.entries, is_row=True)
+        return arrays.transpose(value)
+
+    def _index(self, node: Node) -> Value:
+        inside = _inside_norm(node.children[0])
+        if inside is None or not (node.text.isdigit() or node.text == "inf"):
+            raise InputError("a subscript belongs to a name, as in x_1, or to a norm, as in ||x||_1")
+        return functions.norm(self.value(inside), sp.oo if node.text == "inf" else arithmetic.number(node.text))
+
+    def _call(self, node: Node) -> Value:
+        argument, *raised = node.children
+        nodes = self.items(argument) if node.kind == "call" else (argument,)
+        values = [sp.oo if node.text == "norm" and i and is_infinity(n) else self.value(n) for i, n in enumerate(nodes)]
+        value = self._noted(functions.call(node.text, values))
+        if not raised:
+            return value
+        exponent = self.scalar(raised[0])
+        if not exponent.is_Integer or exponent.p < 1:
+            raise InputError(f"{node.text}^{exponent} may be a power or an inverse: write {node.text}(...)^n")
+        return arithmetic.power(scalar(value), exponent)
+
+    def items(self, group: Node) -> tuple[Node, ...]:
+        """The members of a plain list."""
+        if set(group.links) not in (set(), {","}, {";"}):
+            raise self.source.error("a list parted by commas is needed here", group.start)
+        return group.children
+
+    def _group(self, node: Node) -> Value:
+        if node.text in ("[)", "(]"):
+            raise InputError(f"this `{node.text[0]}` is closed by `{node.text[1]}`")
+        if not set(node.links) <= {",", ";"}:
+            raise InputError("a relation cannot stand inside brackets")
+        if node.text == "⟨⟩":
+            return functions.call("dot", [self.value(child) for child in node.children])
+        if node.text == "||":
+            return self._bars(node)
+        if not node.links:
+            value = self.value(node.children[0])
+            if isinstance(value, Vector) and node.text == node.children[0].text == "[]":
+                return Matrix((value.entries,))
+            return value
+        if node.text == "{}":
+            raise InputError("a vector is written in round or square brackets")
+        return self.array(node)
+
+    def _bars(self, node: Node) -> Value:
+        if inside := _inside_norm(node):
+            return functions.norm(self.value(inside))
+        value = self._statement(node)
+        if arrays.is_array(value):
+            raise ShapeError("bars round a vector are ambiguous: write `norm(x)`, or `abs(x)` for each entry")
+        return functions.absolute(value)
+
+    def array(self, node: Node) -> Vector | Matrix:
+        """The vector or matrix that the children of `node` spell out."""
+        values = [self.value(child) for child in node.children]
+        if len(set(node.links)) == 1 and all(isinstance(value, Vector) for value in values):
+            return arrays.matrix([arrays.entries(value) for value in values])
+        rows: list[list[sp.Expr]] = []
+        for link, value in zip((";", *node.links), values):
+            if link == ";":
+                rows.append([])
+            rows[-1].append(scalar(value))
+        return Vector(tuple(rows[0]), is_row=True) if len(rows) == 1 else arrays.matrix([tuple(row) for row in rows])
+
+
+def _inside_norm(node: Node) -> Node | None:
+    """What stands between double bars."""
+    for _ in range(2):
+        if node.kind != "group" or node.text != "||" or node.links:
+            return None
+        node = node.children[0]
+    return node

@@ -1,0 +1,74 @@
+"""The keys of a problem file and the names of the methods, with their other spellings."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from exactopt.methods.settings import METHODS
+
+
+def fold(words: str) -> str:
+    """One form for every letter case and way of joining words."""
+    return " ".join(re.sub(r"[-_.]", " ", unicodedata.normalize("NFKC", words).lower()).split())
+
+
+def spellings(table: Mapping[str, str]) -> dict[str, str]:
+    """From each folded spelling to its name, given each name with its other spellings parted by commas."""
+    return {fold(form): name for name, others in table.items() for form in (name, *others.split(",")) if form}
+
+
+def nearest(word: str, table: Mapping[str, str], cutoff: float = 0.0) -> str | None:
+    from difflib import get_close_matches  # only errors and headings need it
+
+    close = get_close_matches(fold(word[:50]), table, 1, cutoff)
+    return table[close[0]] if close else None
+
+
+def alternatives(forms: Iterable[str]) -> str:
+    """A pattern for any of these folded spellings, longest first."""
+    return "|".join(form.replace(" ", "[-_. ]{1,3}") for form in sorted(forms, key=len, reverse=True))
+
+
+KEYS = spellings(
+    {
+        "title": "",
+        "minimize": "minimise, min",
+        "maximize": "maximise, max",
+        "subject to": "s.t., st, such that, constraints, constraint",
+        "variables": "variable, vars",
+        "let": "",
+        "parameters": "parameter",
+        "method": "algorithm",
+        "start": "starting point, start point, initial point",
+        "point": "",
+        "step": "step size, stepsize, step rule",
+        "gamma": "γ",
+        "L": "",
+        "sigma": "σ",
+        "accuracy": "",
+        "equations": "equation",
+        "iterations": "max iterations",
+        "stop": "",
+        "first index": "",
+        "ties": "",
+    }
+)
+SENSES = ("minimize", "maximize")
+# Keys that take one statement a line.
+BLOCKS = ("subject to", "equations", "let", "parameters", "variables")
+
+METHOD_NAMES = spellings(
+    dict.fromkeys(METHODS, "")
+    | {
+        "frank-wolfe": "fw, frankwolfe, conditional gradient",
+        "projected-gradient": "pg, pgd, projected gradient descent",
+        "rosen": "rosen's, rosen gradient projection",
+        "accelerated-gradient": "nesterov, accelerated projected gradient",
+        "conjugate-gradient": "cg, conjugate gradients, fletcher reeves",
+        "steepest-descent": "gradient descent",
+        "newton": "newton's",
+        "kkt": "karush kuhn tucker, kuhn tucker, kkt conditions",
+    }
+)

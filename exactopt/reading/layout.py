@@ -1,0 +1,211 @@
+"""The lines of a file, sorted into a heading, keys with their values, and the hand calculation."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from exactopt.errors import InputError
+from exactopt.reading.keys import BLOCKS, KEYS, SENSES, alternatives, fold, nearest
+from exactopt.reading.source import Source, Span
+
+_KEY = re.compile(rf"({alternatives(KEYS)})(?![^\W_])(?<!\.)\.?(?![0-9])", re.IGNORECASE)
+_START = re.compile(r"x(?:_?0|_\{0\}|\[0\]|\(0\)|\^(?:0|\(0\)|\{0\}|\{\(0\)\})) *[=:]", re.IGNORECASE)
+_SENSE_BELOW = re.compile(r"_(?:\{[\w, ]*\}|[a-z]\b)")
+_TRAILING_SENSE = re.compile(r"-> *(min|max)(?:imi[sz]e|imum)?\b[!.,;]?", re.IGNORECASE)
+_INLINE_CONSTRAINTS = re.compile(r"\b(?:s\. ?t\b\.?|subject to\b|such that\b) *:?", re.IGNORECASE)
+_LABEL = re.compile(r"([^\W\d][\w .'-]{0,40}):")
+_HEADING_LABEL = re.compile(r"\d|^(?:exercise|problem|question|example|homework|task|name|course|date)$")
+_WORK_HEADING = re.compile(r"(?:iteration *\d+|answer(?: *\d+)?) *(?::|\.?$)", re.IGNORECASE)
+_INDEXED = re.compile(r"(?:[^\W\d]|[∇\\])[^-+*/<>=:,\d]{0,20}\d+[)}\]]* *=")
+_VECTOR = re.compile(r"= *[(\[].*[,;]")
+_RELATION = re.compile(r"[<>=∈]|\bin\b")
+# These also name lines of a hand calculation.
+_KEYS_IN_WORK = ("step", "point", "gamma", "L", "sigma")
+
+
+@dataclass
+class Entry:
+    """`bare` says that the key had no colon, so that the line could also be an equation."""
+
+    key: Span
+    bare: bool
+    statements: list[Span] = field(default_factory=list)
+    _open_brackets: int = 0
+
+    @property
+    def value(self) -> Span:
+        return self.statements[0]
+
+    def add(self, text: Span, *, joined: bool = False) -> None:
+        if joined:
+            self.statements[-1] = Span(text.source, self.statements[-1].start, text.end)
+        elif text.text:
+            self.statements.append(text)
+            self._open_brackets = 0
+        self._open_brackets += sum(map(text.text.count, "([{")) - sum(map(text.text.count, ")]}"))
+
+    @property
+    def is_unfinished(self) -> bool:
+        if not self.statements:
+            return False
+        last = self.statements[-1]
+        return self._open_brackets > 0 or last.source.text[last.end - 1] in "+-*·/^=<>"
+
+
+class Layout:
+    def __init__(self, source: Source) -> None:
+        self.entries: dict[str, Entry] = {}
+        self.title: str | None = None
+        self.work: tuple[tuple[int, str], ...] = ()
+        self._source = source
+        self._current = ""
+        lines = [line for line in map(Span.stripped, source.lines()) if line.text.strip("; ")]
+        for index, line in enumerate(lines):
+            if self._starts_work(line):
+                self._take_work(lines[index:])
+                break
+            self._take(line)
+        if not self.entries:
+            raise InputError(f"the file {'states no problem' if lines else 'is empty'}: begin with `minimize:`", 1)
+        for name, entry in self.entries.items():
+            entry.statements = [statement.unpunctuated() for statement in entry.statements]
+            if not entry.statements and name not in ("title", "subject to"):
+                raise entry.key.error(f"`{name}` needs a value")
+
+    def _starts_work(self, line: Span) -> bool:
+        if _WORK_HEADING.match(line.text):
+            return bool(self.entries)
+        if "start" not in self.entries or not _INDEXED.match(line.text) or self._key(line):
+            return False
+        # Among constraints, `x1 = 0` is one more of them.
+        return self._current not in BLOCKS or self._current != "let" and bool(_VECTOR.search(line.text))
+
+    def _take_work(self, lines: list[Span]) -> None:
+        for line in lines:
+            label = _LABEL.match(line.text)
+            name = KEYS.get(fold(label[1])) if label else None
+            if name and name not in _KEYS_IN_WORK:
+                raise line.error(
+                    f"`{name}` must come before the hand calculation, which starts at line {lines[0].line}"
+                )
+        self.work = tuple((line.line, self._source.typed_lines[line.line - 1]) for line in lines)
+
+    def _key(self, line: Span) -> tuple[str, int, int] | None:
+        """The key that the line starts with, where it ends, and where its value starts."""
+        text = line.text
+        match = _KEY.match(text)
+        if match is None or fold(match[1]) not in KEYS:
+            return None
+        name, end = KEYS[fold(match[1])], match.end()
+        if name in SENSES and (below := _SENSE_BELOW.match(text, end)):
+            end = below.end()
+        rest = text[end:].lstrip(" &")
+        value = len(text) - len(rest) + rest.startswith((":", "="))
+        if rest.startswith(":"):
+            return name, match.end(), value
+        if name in SENSES:
+            is_call = text[end : end + 1] in ("(", "{") and (self._current in BLOCKS or _TRAILING_SENSE.search(text))
+            is_key = not (is_call and _RELATION.search(rest)) and not rest.startswith("_")
+        elif name in (*BLOCKS, "title", "stop") and fold(match[1]) != "st":
+            is_key = True
+        elif name == "subject to":  # `st` may be the product of s and t
+            is_key = self._current != name
+        else:
+            in_let = self._current == "let" and self._source.column_at(line.start) > 1
+            is_key = not in_let and not re.search(r"^[_+*/^,]|^- |[<>∈]|\bin\b", rest) and match[1] != "l"
+            if self._current in BLOCKS and not rest.startswith("=") and name != "step":
+                is_key = is_key and "=" not in rest
+        return (name, match.end(), value) if is_key else None
+
+    def _take(self, line: Span) -> None:
+        text, entry = line.text, self.entries.get(self._current)
+        if key := self._key(line):
+            name, end, value = key
+            self._open(name, line.cut(0, end), line.cut(value), bare=":" not in text[:value])
+        elif (start := _START.match(text)) and not self._defines_x0(line):
+            self._open("start", line.cut(0, start.end() - 1), line.cut(start.end()), bare=":" not in start[0])
+        elif (sense := _TRAILING_SENSE.search(text)) and not (self._current in SENSES and entry):
+            self._open(KEYS[fold(sense[1])], line.cut(sense.start(1), sense.end(1)), line, bare=False)
+        elif entry is None or self._current == "title" and self.title:
+            self._take_heading(line)
+        elif label := _LABEL.match(text):
+            raise self._unknown_key(line, label[1])
+        elif self._current == "title":
+            self.title = self._typed(line)
+        elif entry.is_unfinished or entry.statements and self._continues(text):
+            self._add(line, joined=True)
+        elif self._current in BLOCKS or not entry.statements:
+            word = text.split()[0]
+            if entry.statements and len(word) > 4 and word.isalpha() and nearest(word, KEYS, 0.85):
+                raise self._unknown_key(line, word)
+            self._add(line)
+        elif re.match(r"[^\W\d_]{3}", text) or not _RELATION.search(text):
+            raise self._unknown_key(line, re.split(r"[ =]", text)[0] or text)
+        else:
+            raise line.error("this line has no key; a constraint belongs under `subject to:`")
+
+    def _defines_x0(self, line: Span) -> bool:
+        """An indented `x0 = ...` is a definition under `let`, and a constraint if it sets a number."""
+        if self._current not in BLOCKS or self._source.column_at(line.start) == 1:
+            return False
+        return self._current == "let" or bool(re.match(r"x[_{\[]*0", line.text)) and not _VECTOR.search(line.text)
+
+    def _continues(self, text: str) -> bool:
+        if self._current in SENSES:
+            return text[0] in "+-*·/"
+        return self._current == "subject to" and text[0] in "<>="
+
+    def _open(self, name: str, key: Span, value: Span, *, bare: bool) -> None:
+        for earlier in SENSES if name in SENSES else (name,):
+            if earlier in self.entries and name != "let":
+                what = "the objective" if name in SENSES else f"`{name}`"
+                raise key.error(f"{what} is given twice, first on line {self.entries[earlier].key.line}")
+        self.entries.setdefault(name, Entry(key, bare))
+        self._current = name
+        if name == "title":
+            self.title = self._typed(value) if value.text else None
+        else:
+            self._add(value)
+
+    def _add(self, value: Span, *, joined: bool = False) -> None:
+        entry = self.entries[self._current]
+        if self._current not in SENSES:
+            entry.add(value, joined=joined)
+            return
+        inline = _INLINE_CONSTRAINTS.search(value.text)
+        objective = value.cut(0, inline.start()) if inline else value
+        if sense := _TRAILING_SENSE.search(objective.text):
+            if KEYS[fold(sense[1])] != self._current or sense.end() < len(objective.text):
+                raise objective.cut(sense.start()).error("an objective ends in one `-> min` or `-> max`")
+            objective = objective.cut(0, sense.start())
+        entry.add(objective, joined=joined)
+        if inline:
+            self._open("subject to", value.cut(*inline.span()), value.cut(inline.end()), bare=False)
+
+    def _take_heading(self, line: Span) -> None:
+        """Free text above the problem, unless it looks like a part of the problem gone astray."""
+        text = line.text
+        if label := _LABEL.match(text):
+            if not _HEADING_LABEL.search(fold(label[1])):
+                raise self._unknown_key(line, label[1])
+        elif any(character.isalnum() for character in text):
+            word, *others = text.split()
+            if (len(others) == 1 or "=" in text) and nearest(word, KEYS, 0.85):
+                raise self._unknown_key(line, word)
+        else:
+            return
+        if re.search(r"[<>∈]", text) or "=" in text and not re.search(r"[^\W\d_]{5}", text):
+            raise line.error("this line has no key, such as `minimize:`, `subject to:` or `title:`")
+        self.title = self.title or self._typed(line)
+
+    def _typed(self, text: Span) -> str:
+        """A title keeps its spelling, and the # of `Exercise #3`."""
+        typed = self._source.typed_lines[text.line - 1]
+        first = self._source.column_at(text.start) - 1
+        while first and typed[first - 1] == "$":
+            first -= 1
+        return re.split(r"(?<!\S)#(?!\d)", typed[first:])[0].strip()
+
+    def _unknown_key(self, line: Span, word: str) -> InputError:
+        return line.error(f"`{word.strip()[:40]}` is not a key; the nearest is `{nearest(word, KEYS)}`")

@@ -1,0 +1,164 @@
+"""The objective, constraints and equations of a file, and the variables that they imply."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from exactopt import limits
+from exactopt.errors import InputError
+from exactopt.problem import natural_order
+from exactopt.reading import arithmetic, arrays, size
+from exactopt.reading.arrays import ShapeError
+from exactopt.reading.declarations import read_variables
+from exactopt.reading.evaluation import Evaluator
+from exactopt.reading.grammar import Node, parse
+from exactopt.reading.keys import SENSES
+from exactopt.reading.layout import Entry
+from exactopt.reading.relations import chains, constraints
+from exactopt.reading.scope import Scope, symbol
+from exactopt.reading.source import Source, Span
+from exactopt.reading.tokens import tokenize
+from exactopt.reading.words import find_variables, mark_sets, split_words
+from exactopt.sets.constraint import Constraint, InHull
+
+_OBJECTIVE_NAME = re.compile(r"([^\W\d]\w*(?:\{\w+\})?) *(?:\(([^()=]*)\) *)?=")
+_EQUATION_NUMBER = re.compile(r"^\([0-9]+\)(?= )|(?<=[\w)\]}|] ) *\([0-9]+\)$")
+_COORDINATE = re.compile(r"x([1-9][0-9]{0,8})")
+_MOST_READINGS = 6
+
+
+@dataclass(frozen=True)
+class Model:
+    scope: Scope
+    objective: sp.Expr | None
+    constraints: tuple[Constraint | InHull, ...]
+    equations: tuple[sp.Expr, ...]
+
+
+def read_model(entries: Mapping[str, Entry], scope: Scope, length: int | None, source: Source) -> Model:
+    """`scope` has the constants, and `length` is that of the start or point, if there is one."""
+    spans = {key: entries[key].statements for key in ("subject to", "equations") if key in entries}
+    declared = read_variables(entries["variables"].statements, scope.values) if "variables" in entries else []
+    label = None
+    for key in entries.keys() & SENSES:
+        span, label, arguments = _split_objective(entries[key].value)
+        spans = {"objective": [span], **spans}
+        if arguments and not declared:
+            declared = [name for name in read_variables([arguments], ()) if name not in scope.values]
+    statements = [(key, span) for key, block in spans.items() for span in block]
+    if not statements:
+        raise InputError(
+            "the problem has neither an objective nor constraints", min(e.key.line for e in entries.values())
+        )
+    _check_lines(spans)
+
+    tokens = [mark_sets(tokenize(span)) for _, span in statements]
+    names = set(declared) or find_variables(tokens, scope.values, source)
+    try:
+        size.check_variables(len(names - {"x"}))
+    except InputError as error:
+        raise source.place(error, statements[0][1].start) from None
+    known = {*names, *scope.values, "x"}
+    trees = [(key, parse(span, items, known, scope.constants)) for (key, span), items in zip(statements, tokens)]
+
+    uses_x = "x" in names or any(item == "x" for items in tokens for item in split_words(items, known, source))
+    if declared or not uses_x or "x" in scope.values:
+        variables = tuple(map(symbol, declared)) or natural_order(map(symbol, names))
+        model = _evaluate(trees, replace(scope, variables=variables), source)
+    else:
+        model = _evaluate_with_x(trees, scope, names - {"x"}, length, source)
+    if not model.scope.variables:
+        raise statements[0][1].error("the problem has no variables")
+    if label and label.text in names:
+        raise label.error(f"`{label.text}` names both the objective and a variable")
+    return model
+
+
+def _split_objective(span: Span) -> tuple[Span, Span | None, Span | None]:
+    """The formula of `f(u, v) = ...`, the name before it, and the arguments if they list the variables."""
+    match = _OBJECTIVE_NAME.match(span.text)
+    if match is None:
+        return span, None, None
+    lists_variables = match[2] and "," in match[2] and not re.search(r"\.\..*[a-z]\}? *$", match[2])
+    return span.cut(match.end()), span.cut(*match.span(1)), span.cut(*match.span(2)) if lists_variables else None
+
+
+def _check_lines(spans: Mapping[str, Sequence[Span]]) -> None:
+    """Refuse the marks of a printed list, which would otherwise be read as factors and signs."""
+    for block in spans.values():
+        if len(block) > limits.CONSTRAINTS:
+            try:
+                size.check_constraints(len(block))
+            except InputError as error:
+                raise block[-1].source.place(error, block[-1].start) from None
+        if len(block) > 1 and all(span.text.startswith("- ") for span in block):
+            raise block[0].error("these dashes may be bullets or minus signs: remove them, or the space after them")
+        for span in block:
+            if number := _EQUATION_NUMBER.search(span.text):
+                message = f"`{number[0].strip()[:20]}` may be a label or a factor: remove it, or write `*`"
+                raise span.cut(number.start()).error(message)
+
+
+def _evaluate_with_x(
+    trees: Sequence[tuple[str, Node]], scope: Scope, others: set[str], length: int | None, source: Source
+) -> Model:
+    """Try x as one variable and as the vector of them all, the likelier first, and keep the reading that fits."""
+    matches = [_COORDINATE.fullmatch(name) for name in others]
+    numbered = all(matches)
+    highest = max((int(match[1]) for match in matches if match), default=0)
+    # A reading is the length of the vector x, or 0 for the single variable.
+    as_vector = max(highest, length or 1) if numbered else len(others)
+    if highest:
+        readings = [as_vector]
+    elif length == len(others) + 1 or length is None and (not others or "y" in others):
+        readings = [0, as_vector]
+    else:
+        readings = [as_vector, 0]
+
+    failures: list[ShapeError] = []
+    for count in readings:
+        try:
+            size.check_variables(count)
+            names = {*others, "x"} if count == 0 else {f"x{i + 1}" for i in range(count)} if numbered else others
+            model = _evaluate(trees, replace(scope, variables=natural_order(map(symbol, names))), source)
+        except ShapeError as error:
+            failures.append(error)
+            if count and numbered and len(readings) < _MOST_READINGS:
+                readings += [n for n in error.lengths if n >= highest and n not in readings]
+        except InputError as error:
+            raise source.place(error, trees[0][1].start) from None
+        else:
+            if count == 1 and not others and length is None:
+                raise source.error("the length of x is not given: add `variables: x in R^n`", trees[0][1].start)
+            return model
+    # The reading that got furthest is the one that was meant.
+    raise max(failures, key=lambda error: (error.line or 0, bool(error.lengths), error.column or 0))
+
+
+def _evaluate(trees: Sequence[tuple[str, Node]], scope: Scope, source: Source) -> Model:
+    evaluator = Evaluator(scope, source)
+    objective = None
+    relations: list[Constraint | InHull] = []
+    equations: list[sp.Expr] = []
+    for key, tree in trees:
+        with evaluator.at(tree):
+            if key == "objective":
+                objective = arrays.scalar(evaluator.formula(tree))
+                continue
+            for chain in chains(tree, evaluator):
+                if key == "equations" and not chain.relations:
+                    equations += [arrays.scalar(evaluator.formula(node)) for node in chain.sides[0]]
+                    continue
+                for relation in constraints(chain, evaluator):
+                    if key == "subject to":
+                        relations.append(relation)
+                    elif isinstance(relation, Constraint) and relation.is_equality:
+                        equations.append(arithmetic.add([relation.left, -relation.right]))
+                    else:
+                        raise InputError("`equations` takes only equations")
+                    size.check_constraints(len(relations) + len(equations))
+    return Model(scope, objective, tuple(relations), tuple(equations))

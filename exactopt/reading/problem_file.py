@@ -1,0 +1,89 @@
+"""A whole problem file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from exactopt.errors import InputError
+from exactopt.methods.settings import Settings
+from exactopt.problem import Problem
+from exactopt.reading import options, values
+from exactopt.reading.declarations import read_lets, read_parameters
+from exactopt.reading.keys import BLOCKS, SENSES
+from exactopt.reading.layout import Entry, Layout
+from exactopt.reading.model import Model, read_model
+from exactopt.reading.scope import Scope
+from exactopt.reading.source import Source
+from exactopt.reading.tokens import tokenize
+
+
+@dataclass(frozen=True)
+class ProblemFile:
+    """`work` is the hand calculation as typed, with line numbers and without blank or comment lines."""
+
+    problem: Problem
+    settings: Settings
+    work: tuple[tuple[int, str], ...]
+    scope: Scope
+
+
+def read_problem(text: str) -> ProblemFile:
+    source = Source(text, numbered=True)
+    layout = Layout(source)
+    entries = layout.entries
+    method = _method(entries)
+    parameters, assumptions = read_parameters(entries["parameters"].statements if "parameters" in entries else ())
+    constants = read_lets(entries["let"].statements if "let" in entries else (), Scope(parameters=parameters))
+    fields = options.read_options(entries, constants)
+    vector = fields.get("start") or fields.get("point")
+    model = read_model(entries, constants, len(vector) if vector else None, source)
+    _check_bare_keys(entries, model)
+
+    for key in entries.keys() & {"start", "point"}:
+        # With one variable, `0,5` cannot be a pair.
+        if len(model.scope.variables) == 1 and re.fullmatch(r"-?[0-9]+,[0-9]+", entries[key].value.text):
+            fields[key] = (values.number(entries[key].value, constants),)
+    lines = {options.field_name(key): entry.key.line for key, entry in entries.items()}
+    settings = Settings(method, equations=model.equations or None, lines=lines, **fields)
+    try:
+        problem = Problem(
+            model.objective,
+            model.constraints,
+            variables=model.scope.variables,
+            sense="max" if "maximize" in entries else "min",
+            parameters=parameters,
+            assumptions=assumptions,
+            title=layout.title,
+        )
+    except InputError as error:
+        error.line = error.line or lines.get("objective") or min(lines.values())
+        raise
+    return ProblemFile(problem, settings, layout.work, model.scope)
+
+
+def _method(entries: Mapping[str, Entry]) -> str:
+    if "method" not in entries and "start" in entries:
+        raise InputError("a start needs a method, such as `method: frank-wolfe`", entries["start"].key.line)
+    method = options.method(entries["method"].value) if "method" in entries else "kkt"
+    line = (entries.get("method") or next(iter(entries.values()))).key.line
+    if method == "newton-raphson":
+        if not entries.keys() & {"equations", *SENSES}:
+            raise InputError("newton-raphson needs `equations:`", line)
+    elif method != "projection" and not entries.keys() & SENSES:
+        raise InputError("the objective is missing: add `minimize:` or `maximize:`", line)
+    return method
+
+
+def _check_bare_keys(entries: Mapping[str, Entry], model: Model) -> None:
+    """`gamma = 1` is a setting, but it is also an equation if gamma is a variable."""
+    names = {variable.name for variable in model.scope.variables}
+    for key, entry in entries.items():
+        if entry.bare and key not in (*BLOCKS, *SENSES) and re.fullmatch(r"[A-Za-zγσ_{}0]+", entry.key.text):
+            name = str(tokenize(entry.key)[0])
+            if name in names and not (key == "start" and "," in entry.value.text):
+                raise entry.key.error(
+                    f"this line may set `{key}` or constrain the variable {name}: "
+                    f"write `{key}:`, or turn the equation round"
+                )

@@ -1,0 +1,118 @@
+"""Plain text to tokens. Words are not yet split into names, nor commas told from decimal marks."""
+
+from __future__ import annotations
+
+import re
+
+from lark import Token
+
+from exactopt import limits
+from exactopt.errors import LimitError
+from exactopt.reading.source import Span
+from exactopt.reading.spelling import GREEK
+
+OPERAND_ENDS = frozenset({"NUMBER", "NAME", "SET", "CLOSE", "TRANSPOSE", "INDEX"})
+OPERAND_STARTS = frozenset({"NUMBER", "NAME", "OPEN", "FUNCTION", "FRACTION"})
+
+_SUBSCRIPT = r"_(?:[0-9]+|[A-Za-z]+|[+∞]|\{ *(?:[A-Za-z0-9]+|[+∞]) *\})"
+_TOKEN = re.compile(
+    r"\s*(?:(?P<NUMBER>(?:[0-9]+(?:(?:\.|\{,\})[0-9]+|\.(?= *[,;)\]]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<NAME>(?:[A-Za-z]+|[{''.join(GREEK)}∞])(?:[0-9]+|\[[0-9]+\]|{_SUBSCRIPT})?)"
+    r"|(?P<TRANSPOSE>'|\^ *(?:T|\{ *T *\}))"
+    r"|(?P<SIGN>[-+])|(?P<TIMES>[*·])|(?P<OVER>/)|(?P<POWER>\^)|(?P<RELATION>[<>]=?|[=∈])"
+    r"|(?P<OPEN>[(\[{⟨])|(?P<CLOSE>[)\]}⟩])|(?P<BAR>\|)|(?P<COMMA>,|&+)|(?P<SEMICOLON>;)"
+    rf"|(?P<INDEX>{_SUBSCRIPT})|(?P<FRACTION>\\frac\b|\\frac(?=[0-9]))"
+    r"|(?P<FUNCTION>[√∛]|\\sqrt(?![A-Za-z])(?:\[[0-9]+\])?)|(?P<other>\\[A-Za-z]+|\.\.\.|!=|\S))"
+)
+_TOKEN_PARTS = re.compile(r"[_{}\[\] ]")
+_ONE_CHARACTER = re.compile(rf"\s*(?:(?P<NUMBER>[0-9])|(?P<NAME>[A-Za-z{''.join(GREEK)}]))")
+_KEYWORDS = {"in": ("RELATION", "∈"), "and": ("SEMICOLON", ";")}
+_ADVICE = {
+    "...": "write every term out",
+    "!=": "use <=, >= or =",
+    "≠": "use <=, >= or =",
+    "\\sum": "write the terms out, or use sum(x)",
+    "∑": "write the terms out, or use sum(x)",
+}
+
+
+def token(kind: str, value: str, start: int, end: int) -> Token:
+    return Token(kind, value, start, None, None, None, None, end)
+
+
+def start_of(item: Token) -> int:
+    return item.start_pos or 0
+
+
+def end_of(item: Token) -> int:
+    return item.end_pos or 0
+
+
+def touch(first: Token, second: Token) -> bool:
+    return first.end_pos == second.start_pos
+
+
+def tokenize(span: Span) -> list[Token]:
+    """Brackets come out balanced, with each `|` as an opening or a closing one."""
+    source, text, position = span.source, span.source.text, span.start
+    tokens: list[Token] = []
+    opened: list[Token] = []
+    # For each depth, how many arguments a LaTeX command still takes: `\frac14` has two.
+    awaited = [0]
+    while True:
+        single = _ONE_CHARACTER.match(text, position, span.end) if awaited[-1] else None
+        match = single or _TOKEN.match(text, position, span.end)
+        if match is None:
+            break
+        kind = match.lastgroup or ""
+        value, start, position = match[kind], match.start(kind), match.end()
+        awaited[-1] = max(0, awaited[-1] - 1)
+        after_operand = bool(tokens) and tokens[-1].type in OPERAND_ENDS
+        if kind == "NAME":
+            kind, value = _KEYWORDS.get(value) or (kind, _name(value))
+        elif kind == "BAR":
+            kind = "CLOSE" if after_operand and opened and opened[-1] == "|" else "OPEN"
+        elif kind == "INDEX":
+            value = _TOKEN_PARTS.sub("", value).replace("∞", "inf")
+        elif kind == "FRACTION":
+            awaited[-1] = 2
+        elif kind == "FUNCTION":
+            awaited[-1] = int(value.startswith("\\"))
+            value = "cbrt" if value == "∛" else "root" + value[6:-1] if value.endswith("]") else "sqrt"
+        elif kind == "other":
+            advice = f"; {_ADVICE[value]}" if value in _ADVICE else ""
+            shown = f"`{value}`" if value.isprintable() else f"the character U+{ord(value):04X}"
+            raise source.error(f"{shown} has no meaning here{advice}", start)
+        elif value[0] == "&" and not opened:
+            if not after_operand or text[position : position + 20].lstrip().startswith(("<", ">", "=", "∈")):
+                continue
+            kind = "SEMICOLON"
+        item = token(kind, value, start, position)
+        if single:
+            tokens += [token("OPEN", "{", start, start), item, token("CLOSE", "}", position, position)]
+            continue
+        tokens.append(item)
+        if kind == "OPEN":
+            opened.append(item)
+            awaited.append(0)
+            if len(opened) > limits.NESTING:
+                raise source.place(LimitError(f"brackets are nested past the limit of {limits.NESTING}"), start)
+        elif kind == "CLOSE":
+            if not opened:
+                raise source.error(f"this `{value}` closes no bracket", start)
+            # Round and square brackets may pair up, as in the interval [0, 1).
+            if opened[-1] + value not in ("()", "[]", "{}", "||", "⟨⟩", "[)", "(]"):
+                raise source.error(f"this `{value}` does not close `{opened[-1]}`", start)
+            opened.pop()
+            awaited.pop()
+    if opened:
+        raise source.error(f"this `{opened[-1]}` is never closed", start_of(opened[-1]))
+    return tokens
+
+
+def _name(typed: str) -> str:
+    """One spelling for a name: x1 for x_1, x_{1} and x[1]; x_a for x_{a}."""
+    stem, _, index = typed.replace("[", "_").partition("_")
+    stem = "inf" if stem in ("∞", "infinity", "Inf") else GREEK.get(stem[0], stem[0]) + stem[1:]
+    index = _TOKEN_PARTS.sub("", index)
+    return stem + index if not index or index.isdigit() else f"{stem}_{index}"
