@@ -85,11 +85,9 @@ def read_variables(statements: Sequence[Span], taken: Collection[str]) -> list[s
     """The names in `u, v`, in `x1, ..., x5` or in `x in R^5`."""
     names: list[str] = []
     for span in statements:
-        try:
+        with span.source.at(span.start):
             names += _listed_names(span, {*taken, *names})
             size.check_variables(len(names))
-        except InputError as error:
-            raise span.source.place(error, span.start) from None
     return names
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 import sympy as sp
 
@@ -24,18 +23,13 @@ def is_infinity(node: Node) -> bool:
 
 
 class Evaluator:
-    def __init__(self, scope: Scope, source: Source) -> None:
-        self.scope, self.source = scope, source
+    def __init__(self, scope: Scope, source: Source, *, states_problem: bool = False) -> None:
+        self.scope, self.source, self._states_problem = scope, source, states_problem
         self._depth = 0
         self._restrictions: list[tuple[sp.Expr, str]] = []
 
-    @contextmanager
-    def at(self, node: Node) -> Iterator[None]:
-        """Errors raised inside point at `node`, unless they have a place already."""
-        try:
-            yield
-        except InputError as error:
-            raise self.source.place(error, node.start) from None
+    def at(self, node: Node) -> AbstractContextManager[None]:
+        return self.source.at(node.start)
 
     def value(self, node: Node) -> Value:
         self._depth += 1
@@ -114,8 +108,8 @@ class Evaluator:
         if array is None:
             return coefficient
         # Such a product is nearly always a vector taken for a number, or the reverse.
-        if coefficient.is_Symbol and self.scope.varies(coefficient):
-            raise ShapeError(f"a vector or matrix cannot be multiplied by the single variable {coefficient}")
+        if self._states_problem and self.scope.varies(coefficient):
+            raise ShapeError("in a problem, a vector or matrix can be scaled only by a constant")
         return arrays.scale(coefficient, array)
 
     def _reciprocal(self, node: Node, value: Value) -> sp.Expr:

@@ -6,18 +6,20 @@ import re
 from dataclasses import dataclass, field
 
 from exactopt.errors import InputError
+from exactopt.reading import size
 from exactopt.reading.keys import BLOCKS, KEYS, SENSES, alternatives, fold, nearest
 from exactopt.reading.source import Source, Span
 
 _KEY = re.compile(rf"({alternatives(KEYS)})(?![^\W_])(?<!\.)\.?(?![0-9])", re.IGNORECASE)
 _START = re.compile(r"x(?:_?0|_\{0\}|\[0\]|\(0\)|\^(?:0|\(0\)|\{0\}|\{\(0\)\})) *[=:]", re.IGNORECASE)
 _SENSE_BELOW = re.compile(r"_(?:\{[\w, ]*\}|[a-z]\b)")
-_TRAILING_SENSE = re.compile(r"-> *(min|max)(?:imi[sz]e|imum)?\b[!.,;]?", re.IGNORECASE)
+_TRAILING_SENSE = re.compile(r"-> *(min|max)(?:imi[sz]e|imum)?\b[!.,;]?", re.IGNORECASE | re.ASCII)
 _INLINE_CONSTRAINTS = re.compile(r"\b(?:s\. ?t\b\.?|subject to\b|such that\b) *:?", re.IGNORECASE)
 _LABEL = re.compile(r"([^\W\d][\w .'-]{0,40}):")
 _HEADING_LABEL = re.compile(r"\d|^(?:exercise|problem|question|example|homework|task|name|course|date)$")
 _WORK_HEADING = re.compile(r"(?:iteration *\d+|answer(?: *\d+)?) *(?::|\.?$)", re.IGNORECASE)
 _INDEXED = re.compile(r"(?:[^\W\d]|[∇\\])[^-+*/<>=:,\d]{0,20}\d+[)}\]]* *=")
+_FORMULA = re.compile(r"[=^+*]|\w\(|\b[a-z]\d* ?-")
 _VECTOR = re.compile(r"= *[(\[].*[,;]")
 _RELATION = re.compile(r"[<>=∈]|\bin\b")
 # These also name lines of a hand calculation.
@@ -43,6 +45,8 @@ class Entry:
         elif text.text:
             self.statements.append(text)
             self._open_brackets = 0
+            with text.source.at(text.start):
+                size.check_constraints(len(self.statements))
         self._open_brackets += sum(map(text.text.count, "([{")) - sum(map(text.text.count, ")]}"))
 
     @property
@@ -60,14 +64,16 @@ class Layout:
         self.work: tuple[tuple[int, str], ...] = ()
         self._source = source
         self._current = ""
-        lines = [line for line in map(Span.stripped, source.lines()) if line.text.strip("; ")]
-        for index, line in enumerate(lines):
+        lines = (line for line in map(Span.stripped, source.lines()) if line.text.strip("; "))
+        for line in lines:
             if self._starts_work(line):
-                self._take_work(lines[index:])
+                self._take_work([line, *lines])
                 break
             self._take(line)
         if not self.entries:
-            raise InputError(f"the file {'states no problem' if lines else 'is empty'}: begin with `minimize:`", 1)
+            raise InputError(
+                f"the file {'states no problem' if source.text.strip() else 'is empty'}: begin with `minimize:`", 1
+            )
         for name, entry in self.entries.items():
             entry.statements = [statement.unpunctuated() for statement in entry.statements]
             if not entry.statements and name not in ("title", "subject to"):
@@ -106,7 +112,7 @@ class Layout:
             return name, match.end(), value
         if name in SENSES:
             is_call = text[end : end + 1] in ("(", "{") and (self._current in BLOCKS or _TRAILING_SENSE.search(text))
-            is_key = not (is_call and _RELATION.search(rest)) and not rest.startswith("_")
+            is_key = not (is_call and _RELATION.search(rest)) and not text.startswith("_", end)
         elif name in (*BLOCKS, "title", "stop") and fold(match[1]) != "st":
             is_key = True
         elif name == "subject to":  # `st` may be the product of s and t
@@ -195,7 +201,7 @@ class Layout:
                 raise self._unknown_key(line, word)
         else:
             return
-        if re.search(r"[<>∈]", text) or "=" in text and not re.search(r"[^\W\d_]{5}", text):
+        if re.search(r"[<>∈]", text) or _FORMULA.search(text) and not re.search(r"[^\W\d_]{5}", text):
             raise line.error("this line has no key, such as `minimize:`, `subject to:` or `title:`")
         self.title = self.title or self._typed(line)
 

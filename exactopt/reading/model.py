@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from exactopt import limits
 from exactopt.errors import InputError
 from exactopt.problem import natural_order
 from exactopt.reading import arithmetic, arrays, size
@@ -26,7 +25,7 @@ from exactopt.reading.words import find_variables, mark_sets, split_words
 from exactopt.sets.constraint import Constraint, InHull
 
 _OBJECTIVE_NAME = re.compile(r"([^\W\d]\w*(?:\{\w+\})?) *(?:\(([^()=]*)\) *)?=")
-_EQUATION_NUMBER = re.compile(r"^\([0-9]+\)(?= )|(?<=[\w)\]}|] ) *\([0-9]+\)$")
+_LABEL = re.compile(r"^\([0-9]+\)(?= )|(?<=[\w)\]}|] ) *\((?:[0-9]+|[A-Za-z]{4,})\)$|(?<=[0-9] ) *\([\w.]+\)$")
 _COORDINATE = re.compile(r"x([1-9][0-9]{0,8})")
 _MOST_READINGS = 6
 
@@ -58,10 +57,8 @@ def read_model(entries: Mapping[str, Entry], scope: Scope, length: int | None, s
 
     tokens = [mark_sets(tokenize(span)) for _, span in statements]
     names = set(declared) or find_variables(tokens, scope.values, source)
-    try:
+    with source.at(statements[0][1].start):
         size.check_variables(len(names - {"x"}))
-    except InputError as error:
-        raise source.place(error, statements[0][1].start) from None
     known = {*names, *scope.values, "x"}
     trees = [(key, parse(span, items, known, scope.constants)) for (key, span), items in zip(statements, tokens)]
 
@@ -90,17 +87,12 @@ def _split_objective(span: Span) -> tuple[Span, Span | None, Span | None]:
 def _check_lines(spans: Mapping[str, Sequence[Span]]) -> None:
     """Refuse the marks of a printed list, which would otherwise be read as factors and signs."""
     for block in spans.values():
-        if len(block) > limits.CONSTRAINTS:
-            try:
-                size.check_constraints(len(block))
-            except InputError as error:
-                raise block[-1].source.place(error, block[-1].start) from None
         if len(block) > 1 and all(span.text.startswith("- ") for span in block):
             raise block[0].error("these dashes may be bullets or minus signs: remove them, or the space after them")
         for span in block:
-            if number := _EQUATION_NUMBER.search(span.text):
-                message = f"`{number[0].strip()[:20]}` may be a label or a factor: remove it, or write `*`"
-                raise span.cut(number.start()).error(message)
+            if label := _LABEL.search(span.text):
+                message = f"`{label[0].strip()[:20]}` may be a label or a factor: remove it, or write `*`"
+                raise span.cut(label.start()).error(message)
 
 
 def _evaluate_with_x(
@@ -140,7 +132,7 @@ def _evaluate_with_x(
 
 
 def _evaluate(trees: Sequence[tuple[str, Node]], scope: Scope, source: Source) -> Model:
-    evaluator = Evaluator(scope, source)
+    evaluator = Evaluator(scope, source, states_problem=True)
     objective = None
     relations: list[Constraint | InHull] = []
     equations: list[sp.Expr] = []

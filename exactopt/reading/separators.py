@@ -154,6 +154,8 @@ class Separators:
         if self._kind(level.opening - 1) == "FUNCTION" or bracket not in ("(", "[", ""):
             return
         is_whole = level.opening <= 0 and self._kind(level.closing + 1) in ("", "TRANSPOSE")
+        if not bracket and any(self._kind(index) == "OPEN" for index in self._gaps(level)):
+            return  # a multiple of a vector: 1/4 (1, 2)
         if level.has_variable:
             is_list = bracket == "[" and all(self._kind(index) == "NAME" for index in level.own)
         else:

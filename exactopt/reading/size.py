@@ -13,7 +13,7 @@ from exactopt import limits
 from exactopt.errors import LimitError
 
 # A bracket can hold a sum of products of powers, and each of these is a level of the tree.
-DEPTH = 3 * limits.NESTING
+DEPTH = 3 * limits.NESTING + 10
 
 
 class _Size(NamedTuple):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from exactopt.errors import InputError
@@ -21,9 +23,9 @@ class Source:
         self.text, self._anchors = respell(self._typed)
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
 
-    def lines(self) -> list[Span]:
+    def lines(self) -> Iterator[Span]:
         ends = [start - 1 for start in self._line_starts[1:]] + [len(self.text)]
-        return [Span(self, start, end) for start, end in zip(self._line_starts, ends)]
+        return (Span(self, start, end) for start, end in zip(self._line_starts, ends))
 
     def line_at(self, offset: int) -> int:
         return bisect_right(self._line_starts, offset)
@@ -44,6 +46,14 @@ class Source:
             error.line = line if self._numbered else None
             error.column, error.source = self.column_at(offset), self.typed_lines[line - 1]
         return error
+
+    @contextmanager
+    def at(self, offset: int) -> Iterator[None]:
+        """Place the errors that are raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.place(error, offset) from None
 
     def error(self, message: str, offset: int) -> InputError:
         return self.place(InputError(message), offset)

@@ -8,6 +8,7 @@ from lark import Token
 
 from exactopt import limits
 from exactopt.errors import LimitError
+from exactopt.reading import size
 from exactopt.reading.source import Span
 from exactopt.reading.spelling import GREEK
 
@@ -59,6 +60,7 @@ def tokenize(span: Span) -> list[Token]:
     opened: list[Token] = []
     # For each depth, how many arguments a LaTeX command still takes: `\frac14` has two.
     awaited = [0]
+    signs = relations = 0
     while True:
         single = _ONE_CHARACTER.match(text, position, span.end) if awaited[-1] else None
         match = single or _TOKEN.match(text, position, span.end)
@@ -70,6 +72,13 @@ def tokenize(span: Span) -> list[Token]:
         after_operand = bool(tokens) and tokens[-1].type in OPERAND_ENDS
         if kind == "NAME":
             kind, value = _KEYWORDS.get(value) or (kind, _name(value))
+        elif kind in ("SIGN", "RELATION"):
+            # Counted here so that a huge line is refused before it is parsed.
+            signs, relations = (signs + 1, relations) if kind == "SIGN" else (0, relations + 1)
+            if signs > limits.TERMS or relations > limits.CONSTRAINTS:
+                with source.at(start):
+                    size.check_terms(signs)
+                    size.check_constraints(relations)
         elif kind == "BAR":
             kind = "CLOSE" if after_operand and opened and opened[-1] == "|" else "OPEN"
         elif kind == "INDEX":

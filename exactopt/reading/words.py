@@ -15,7 +15,7 @@ from exactopt.reading.tokens import OPERAND_ENDS, OPERAND_STARTS, end_of, start_
 CONSTANTS = frozenset({"pi", "e", "inf"})
 _CALLS = frozenset(FUNCTIONS) | {"ball", "hull", "conv"}
 _GREEK_NAMES = frozenset(GREEK.values())
-_LONGEST_PRODUCT = 40
+_LONGEST_WORD = 40
 _SHORTEST_WORD = 4
 
 
@@ -62,7 +62,7 @@ def find_variables(statements: Iterable[Sequence[Token]], declared: Collection[s
             elif len(stem) == 1 or stem in _GREEK_NAMES:
                 is_call = after == "(" and touch(item, after) and stem in ("f", "g", "h", "F")
                 (calls if is_call else found).setdefault(name, item)
-            elif len(stem) >= _SHORTEST_WORD and "_" not in name and not _starts_like_call(name):
+            elif _SHORTEST_WORD <= len(stem) <= _LONGEST_WORD and "_" not in name and not _starts_like_call(name):
                 # A word that only ever stands beside a factor may be prose, as in `u >= 0 integer`.
                 follows = index > 0 and tokens[index - 1].type in OPERAND_ENDS
                 if not follows and (after is None or after.type not in OPERAND_STARTS):
@@ -125,7 +125,7 @@ def _canonical(name: str, known: Collection[str]) -> str:
 
 def _factors(word: str, known: Collection[str]) -> list[str]:
     """The known names that spell `word`, longest first, perhaps ending in a function; empty if there are none."""
-    if len(word) > _LONGEST_PRODUCT:
+    if len(word) > _LONGEST_WORD:
         return []
     tails: dict[int, list[str]] = {len(word): []}
     for start in reversed(range(len(word))):
@@ -139,8 +139,8 @@ def _factors(word: str, known: Collection[str]) -> list[str]:
 
 def _unknown(word: str, known: Collection[str]) -> str:
     stem = stem_of(word)
-    if len(word) > _LONGEST_PRODUCT:
-        return f"`{word[:_LONGEST_PRODUCT]}...` is not a known name"
+    if len(word) > _LONGEST_WORD:
+        return f"`{word[:_LONGEST_WORD]}...` is not a known name"
     if stem.isalpha() and 1 < len(stem) < _SHORTEST_WORD and known:
         product = "*".join(stem) + word[len(stem) :]
         return f"`{word}` may be one name or a product: write `{product}`, or list it under `variables:`"
