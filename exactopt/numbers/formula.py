@@ -149,5 +149,3 @@ def _on_ratios(op: str, args: list[Ratio], detail: Any) -> Ratio:
 def from_sympy(value: sp.Expr) -> Real:
     """A constant expression as a real number."""
     return _constant(value) if value.is_Atom else Formula([value], []).at([])[0]
-
-

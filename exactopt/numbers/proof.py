@@ -18,6 +18,8 @@ _MOST_TERMS = 6_000
 _MOST_FACTORED_TERMS = 200
 _MOST_FACTORED_DEGREE = 40
 _COST_OF_A_MOVE = 10
+_BITS_PER_UNIT = 8_192
+_ARITHMETIC = ("add", "sub", "mul", "inv")
 
 # A polynomial in one unknown: its coefficients, from the constant term up.
 Univariate = list[Expression]
@@ -29,14 +31,20 @@ class _Stuck(Exception):
 
 def proves_zero(number: Node, bits: int, work: int) -> bool:
     """Try to prove `number` zero, within `work` terms, steered by enclosures of `bits` bits."""
+    first = _Proof(bits, work, use_facts=True)
+    if first.run(number):
+        return True
     # A recorded fact is the short way, but it hides a number's own definition, which another proof may need.
-    with_facts = _Proof(bits, work, use_facts=True)
-    return with_facts.run(number) or (with_facts.used_a_fact and _Proof(bits, work, use_facts=False).run(number))
+    if first.used_a_fact and _Proof(bits, work).run(number):
+        return True
+    # A long calculation on few numbers swells when unfolded from the top, but cancels when built from the bottom.
+    return _Proof(bits, work, from_below=True).run(number)
 
 
 class _Proof:
-    def __init__(self, bits: int, work: int, use_facts: bool) -> None:
-        self.bits, self.work, self.use_facts = bits, work, use_facts
+    def __init__(self, bits: int, work: int, use_facts: bool = False, from_below: bool = False) -> None:
+        self.bits, self.work, self.use_facts, self.from_below = bits, work, use_facts, from_below
+        self.fractions: dict[int, tuple[Expression, Expression]] = {}
         self.used_a_fact = False
         self.goals: list[Expression] = []
 
@@ -62,11 +70,14 @@ class _Proof:
             return False
         return True
 
-    def _may_vanish(self, expression: Expression) -> bool:
-        self.work -= len(expression.poly)
+    def _charge(self, expression: Expression) -> Expression:
+        self.work -= expression.weight * (1 + self.bits // _BITS_PER_UNIT)
         if self.work < 0 or len(expression.poly) > _MOST_TERMS:
             raise TooLarge
-        return expression.may_vanish(self.bits)
+        return expression
+
+    def _may_vanish(self, expression: Expression) -> bool:
+        return self._charge(expression).may_vanish(self.bits)
 
     def _vanishing_factor(self, goal: Expression) -> Expression:
         self.work -= _COST_OF_A_MOVE
@@ -110,11 +121,14 @@ class _Proof:
         if op in ("exp", "log", "sin", "pi", "zero") or (op == "cos" and len(goal) < 3):
             return False
         args = [Expression.of(arg) for arg in unknown.args]
-        if op in ("add", "sub", "mul"):
+        if self.from_below and isinstance(unknown, Node) and op in _ARITHMETIC:
+            top, bottom = self._fraction(unknown)
+            self._share_root(unknown, goal, [zero - top, bottom])
+        elif op in ("add", "sub", "mul"):
             a, b = args
             value, result = a + b if op == "add" else a - b if op == "sub" else a * b, zero
             for coefficient in reversed(goal):
-                result = result * value + coefficient
+                result = self._charge(result * value + coefficient)
             self.goals.append(result)
         elif op == "inv":
             self._share_root(unknown, goal, [zero - one, args[0]])
@@ -124,9 +138,30 @@ class _Proof:
             self._share_root(unknown, goal, args)
         else:
             sine = args[1] if args[1:] else Expression.of(Form.of(Atom.get("sin", unknown.args)))
-            rest = _remainder(goal, [sine * sine - one, zero, one])[1]
+            rest = self._remainder(goal, [sine * sine - one, zero, one])[1]
             self.goals.append(_assemble(rest, unknown))
         return True
+
+    def _fraction(self, number: Node) -> tuple[Expression, Expression]:
+        """The number as a reduced fraction in the roots and functions that it was calculated from."""
+        stack, known = [number], self.fractions
+        while stack:
+            node = stack[-1]
+            if not (node.is_deep and node.op in _ARITHMETIC):
+                known[id(node)] = Expression.of(node), Expression.constant(1)
+            elif missing := [arg for arg in node.args if id(arg) not in known]:
+                stack += missing
+                continue
+            elif id(node) not in known:
+                (a, b), (c, d) = known[id(node.args[0])], known[id(node.args[-1])]
+                if node.op in ("inv", "mul"):
+                    top, bottom = (b, a) if node.op == "inv" else (a * c, b * d)
+                else:
+                    top, bottom = a * d + c * b if node.op == "add" else a * d - c * b, b * d
+                self.work -= _COST_OF_A_MOVE
+                known[id(node)] = self._charge(top).cancelled(self._charge(bottom))
+            stack.pop()
+        return known[id(number)]
 
     def _share_root(self, unknown: Unknown, goal: Univariate, relation: Univariate) -> None:
         """Reduce "goal vanishes at `unknown`", a root of `relation`, to goals without `unknown`.
@@ -136,10 +171,10 @@ class _Proof:
         """
         if self._may_vanish(relation[-1]):
             raise _Stuck
-        divisor, rest = relation, self._without_zero_head(_remainder(goal, relation)[1])
+        divisor, rest = relation, self._without_zero_head(self._remainder(goal, relation)[1])
         while rest:
-            divisor, rest = rest, self._without_zero_head(_remainder(divisor, rest)[1])
-        if divisor is not relation and self._may_vanish(_assemble(_remainder(relation, divisor)[0], unknown)):
+            divisor, rest = rest, self._without_zero_head(self._remainder(divisor, rest)[1])
+        if divisor is not relation and self._may_vanish(_assemble(self._remainder(relation, divisor)[0], unknown)):
             raise _Stuck
 
     def _without_zero_head(self, polynomial: Univariate) -> Univariate:
@@ -147,19 +182,20 @@ class _Proof:
             self.goals.append(polynomial.pop())
         return polynomial
 
-
-def _remainder(dividend: Sequence[Expression], divisor: Sequence[Expression]) -> tuple[Univariate, Univariate]:
-    """Pseudo-division: a power of the divisor's leading coefficient times dividend = quotient divisor + rest."""
-    quotient: Univariate = []
-    rest, lead = list(dividend), divisor[-1]
-    while len(rest) >= len(divisor):
-        head = rest.pop()
-        if not lead.poly.is_one():
-            quotient, rest = [c * lead for c in quotient], [c * lead for c in rest]
-        quotient.insert(0, head)
-        for i, c in enumerate(divisor[:-1], len(rest) + 1 - len(divisor)):
-            rest[i] -= head * c
-    return quotient, rest
+    def _remainder(
+        self, dividend: Sequence[Expression], divisor: Sequence[Expression]
+    ) -> tuple[Univariate, Univariate]:
+        """Pseudo-division: a power of the divisor's leading coefficient times dividend = quotient divisor + rest."""
+        quotient: Univariate = []
+        rest, lead = list(dividend), divisor[-1]
+        while len(rest) >= len(divisor):
+            head = rest.pop()
+            if not lead.poly.is_one():
+                quotient, rest = [c * lead for c in quotient], [self._charge(c * lead) for c in rest]
+            quotient.insert(0, head)
+            for i, c in enumerate(divisor[:-1], len(rest) + 1 - len(divisor)):
+                rest[i] = self._charge(rest[i] - head * c)
+        return quotient, rest
 
 
 def _assemble(coefficients: Sequence[Expression], unknown: Unknown) -> Expression:

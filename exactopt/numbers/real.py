@@ -23,7 +23,7 @@ FORM_TERMS = 16
 FORM_DEPTH = 3
 
 # Each precision, and the work that a proof of zero may take there.
-LADDER = ((128, 0), (512, 30_000), (2_048, 30_000), (8_192, 30_000), (32_768, 30_000), (131_072, 400_000))
+LADDER = ((128, 0), (512, 30_000), (2_048, 30_000), (8_192, 60_000), (32_768, 300_000), (131_072, 300_000))
 _NARROW = arb(2) ** -64
 
 _definitions: WeakValueDictionary[Hashable, Real] = WeakValueDictionary()

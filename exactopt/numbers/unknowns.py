@@ -14,7 +14,7 @@ from exactopt.numbers.node import Node
 
 Unknown = Node | Atom
 
-_MOST_PRODUCT_TERMS = 400_000
+_MOST_PRODUCT_TERMS = 100_000
 _MOST_COEFFICIENT_BITS = 400_000
 
 
@@ -84,7 +84,7 @@ class Expression:
         return Expression(unknowns, a - b)
 
     def __mul__(self, other: Expression) -> Expression:
-        if len(self.poly) * len(other.poly) > _MOST_PRODUCT_TERMS:
+        if len(self.poly) * len(other.poly) * (1 + len(self.unknowns) // 16) > _MOST_PRODUCT_TERMS:
             raise TooLarge
         unknowns, a, b = self._pair(other)
         product = a * b
@@ -100,6 +100,17 @@ class Expression:
 
     def __bool__(self) -> bool:
         return not self.poly.is_zero()
+
+    @property
+    def weight(self) -> int:
+        """Roughly what it costs to handle, in small terms."""
+        bits = self.poly.leading_coefficient().height_bits() if self else 0
+        return len(self.poly) * (1 + bits // 1_000 + len(self.unknowns) // 16)
+
+    def cancelled(self, denominator: Expression) -> tuple[Expression, Expression]:
+        unknowns, a, b = self._pair(denominator)
+        common = a.gcd(b) * b.leading_coefficient()
+        return Expression(unknowns, a / common), Expression(unknowns, b / common)
 
     def trimmed(self) -> Expression:
         """The same polynomial up to a constant factor, monic, and over only the unknowns that it uses."""

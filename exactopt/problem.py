@@ -1,0 +1,190 @@
+"""An optimisation problem: an objective, constraints, and the set that they describe."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from exactopt import limits
+from exactopt.errors import DomainError, InputError, LimitError
+from exactopt.numbers.calculus import symbols_of
+from exactopt.numbers.formula import Formula, from_sympy
+from exactopt.numbers.function import Function
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.symbolic import as_typed, to_sympy
+from exactopt.sets.base import ConvexSet, EmptySet
+from exactopt.sets.constraint import Constraint, InHull
+from exactopt.sets.generators import facets
+from exactopt.sets.recognition import recognise
+
+
+class Problem:
+    """Minimise `objective`, or maximise it if `sense` is "max", subject to `constraints`.
+
+    Constraints are SymPy relations: `u + v <= 1`, `sp.Eq(u + v, 1)`. `variables` fixes the order of the coordinates;
+    by default it is the natural order of the names. `parameters` are symbols that stay symbols, and `assumptions`
+    relations between them. A projection needs no objective: pass None.
+    """
+
+    def __init__(
+        self,
+        objective: Any,
+        constraints: Any = (),
+        variables: Iterable[sp.Symbol] | None = None,
+        sense: str = "min",
+        *,
+        parameters: Iterable[sp.Symbol] = (),
+        assumptions: Any = (),
+        title: str | None = None,
+    ) -> None:
+        if sense not in ("min", "max"):
+            raise InputError(f'sense must be "min" or "max", not {sense!r}')
+        self.objective = None if objective is None else exact_expression(objective, "the objective")
+        self.sense, self.title, self.sign = sense, title, 1 if sense == "min" else -1
+        self.stated = tuple(_constraint(item, i) for i, item in enumerate(_listed(constraints), 1))
+        self.constraints = tuple(c for item in self.stated for c in _relations(item))
+        self.parameters = _symbols(parameters, "parameters")
+        self.assumptions = tuple(
+            c for i, a in enumerate(_listed(assumptions), 1) for c in _relations(_constraint(a, i))
+        )
+        sides = [side for c in self.constraints for side in (c.left, c.right)]
+        used = frozenset().union(*map(symbols_of, sides + [self.objective] * (objective is not None)))
+        used -= set(self.parameters)
+        self.variables = natural_order(used) if variables is None else _symbols(variables, "variables")
+        self._check(used)
+
+    def _check(self, used: frozenset[sp.Symbol]) -> None:
+        if missing := natural_order(used - set(self.variables)):
+            raise InputError(f"{missing[0]} is used but is neither a variable nor a parameter")
+        if not self.variables:
+            raise InputError("the problem has no variables")
+        names = [symbol.name for symbol in self.variables + self.parameters]
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise InputError(f"two symbols are called {twice}; SymPy tells symbols apart by their assumptions too")
+        for what, items, most in (
+            ("variables", self.variables, limits.VARIABLES),
+            ("constraints", self.constraints, limits.CONSTRAINTS),
+        ):
+            if len(items) > most:
+                raise LimitError(f"there are more {what} than the limit of {most}")
+
+    def __repr__(self) -> str:
+        goal = "" if self.objective is None else f"{self.sense} {as_typed(self.objective)}"
+        return f"<Problem {goal}{' subject to ' * bool(self.constraints)}{', '.join(map(str, self.constraints))}>"
+
+    @cached_property
+    def f(self) -> Function:
+        if self.objective is None:
+            raise InputError("this method needs an objective")
+        return Function(self.objective, self.variables, "the objective")
+
+    @cached_property
+    def feasible_set(self) -> ConvexSet:
+        """For the methods that need a closed convex set that is not empty."""
+        for constraint in self.constraints:
+            if constraint.is_strict:
+                raise InputError(
+                    f"{constraint} is strict, but this method needs a closed set: write {constraint.relation}=",
+                    constraint.line,
+                )
+        try:
+            return recognise(self.constraints, self.variables)
+        except EmptySet as error:
+            conflict = [self.constraints[i] for i in error.conflict]
+            listed = " and ".join(map(str, conflict))
+            raise InputError(f"the feasible set is empty: no point satisfies {listed}", conflict[-1].line) from None
+
+    @cached_property
+    def _standard_form(self) -> list[Formula]:
+        return [Formula([c.g], self.variables) for c in self.constraints]
+
+    def violated(self, x: Vector) -> Constraint | None:
+        """The first constraint that `x` does not satisfy."""
+        for constraint, formula in zip(self.constraints, self._standard_form):
+            try:
+                sign = formula.at(x)[0].sign()
+            except DomainError:
+                return constraint
+            if sign > 0 or (sign < 0 and constraint.is_equality) or (sign == 0 and constraint.is_strict):
+                return constraint
+        return None
+
+
+def natural_order(symbols: Iterable[sp.Symbol]) -> tuple[sp.Symbol, ...]:
+    """x1, x2, x10."""
+    return tuple(sorted(symbols, key=lambda s: [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", s.name)]))
+
+
+def exact_expression(value: Any, what: str) -> sp.Expr:
+    """A Python or SymPy value as an expression without floats. Text is never evaluated here."""
+    if isinstance(value, sp.MatrixBase) and value.shape == (1, 1):
+        value = value[0]
+    if isinstance(value, sp.Poly):
+        value = value.as_expr()
+    if isinstance(value, sp.Expr) and not value.is_Matrix:
+        return value.xreplace({number: _float_in_expression(number) for number in value.atoms(sp.Float)})
+    if isinstance(value, bool) or not isinstance(value, (Integral, float, Fraction, Decimal)):
+        raise InputError(f"{what} must be a SymPy expression or a number, not {type(value).__name__}")
+    try:
+        return sp.Rational(Fraction(value if isinstance(value, (int, Fraction)) else str(value)))
+    except ValueError:
+        raise InputError(f"{what} must be finite, not {value}") from None
+
+
+def _float_in_expression(number: sp.Float) -> sp.Rational:
+    # SymPy has already multiplied floats together; where it prints the product short (0.03), that is what was meant.
+    printed = Decimal(str(number)).normalize() if len(str(number)) < 25 else Decimal(str(number))
+    short = len(printed.as_tuple().digits) <= 12 or sp.Float(float(number)) != number
+    return sp.Rational(Fraction(printed if short else repr(float(number))))
+
+
+def _listed(items: Any) -> Sequence[Any]:
+    if isinstance(items, sp.And):
+        return items.args
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        return [items]
+    return [part for item in items for part in _listed(item)]
+
+
+def _symbols(items: Any, what: str) -> tuple[sp.Symbol, ...]:
+    symbols = tuple(_listed(items))
+    if not all(isinstance(symbol, sp.Symbol) for symbol in symbols):
+        raise InputError(f"{what} must be SymPy symbols")
+    return symbols
+
+
+def _constraint(item: Any, number: int) -> Constraint | InHull:
+    if isinstance(item, (Constraint, InHull)):
+        return item
+    if isinstance(item, bool) or item is sp.true or item is sp.false:
+        raise InputError(
+            f"constraint {number} had already become {item} before it got here. Write an equation as sp.Eq(u + v, 1), "
+            "not with ==, and a bound on a symbol with assumptions as sp.Ge(u, 0, evaluate=False)"
+        )
+    if not isinstance(item, sp.Rel) or item.rel_op == "!=":
+        raise InputError(f"constraint {number} must be a SymPy relation such as u + v <= 1 or sp.Eq(u + v, 1)")
+    left, right = (exact_expression(side, f"each side of constraint {number}") for side in item.args)
+    return Constraint(left, "=" if item.rel_op == "==" else item.rel_op, right)
+
+
+def _relations(item: Constraint | InHull) -> list[Constraint]:
+    if isinstance(item, Constraint):
+        return [item]
+    if any(map(symbols_of, (entry for point in item.points for entry in point))):
+        raise InputError("the points of a hull must be numbers", item.line)
+    relations = []
+    for row in facets([tuple(map(from_sympy, point)) for point in item.points]):
+        sign = row.a[row.support[0]].sign()
+        left = sp.Add(*(to_sympy(entry * sign) * symbol for entry, symbol in zip(row.a, item.variables)))
+        relations.append(
+            Constraint(left, "=" if row.equality else "<=" if sign > 0 else ">=", to_sympy(row.b * sign), item.line)
+        )
+    return relations
