@@ -37,3 +37,7 @@ class DomainError(InputError):
 
 class Undecided(ExactoptError):
     """Neither answer to a question could be proved within the budget."""
+
+
+class OutOfTime(BaseException):
+    """The command's time limit has passed. Like KeyboardInterrupt, it must not be caught by accident."""

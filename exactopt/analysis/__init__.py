@@ -1,0 +1,1 @@
+"""What can be proved about a problem: convexity, the constants of its gradient, optimality."""

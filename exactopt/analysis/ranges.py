@@ -1,0 +1,185 @@
+"""Proved bounds on an expression over a convex region, by interval arithmetic with exact, possibly infinite ends."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import sympy as sp
+
+from exactopt.numbers import linear as la
+from exactopt.numbers.calculus import Guard, as_quadratic, is_polynomial, symbols_of
+from exactopt.numbers.formula import Formula, from_sympy
+from exactopt.numbers.polynomial import Polynomial
+from exactopt.numbers.ratio import Ratio
+from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.numbers.roots import real_roots
+
+Bound = Real | None
+Extent = Callable[[la.Vector], tuple[Bound, Bound]]
+
+_MOST_FACTORED_OPERATIONS = 400
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values lie in [low, high], where None is infinite; if `nonzero`, 0 is not among them."""
+
+    low: Bound = None
+    high: Bound = None
+    nonzero: bool = False
+
+    @property
+    def nonnegative(self) -> bool:
+        return self.low is not None and self.low >= 0
+
+    @property
+    def positive(self) -> bool:
+        return self.nonnegative and (self.nonzero or bool(self.low))
+
+    @property
+    def avoids_zero(self) -> bool:
+        return self.nonzero or self.positive or (-self).positive
+
+    def __neg__(self) -> Range:
+        return Range(None if self.high is None else -self.high, None if self.low is None else -self.low, self.nonzero)
+
+    def __and__(self, other: Range) -> Range:
+        lows = [bound for bound in (self.low, other.low) if bound is not None]
+        highs = [bound for bound in (self.high, other.high) if bound is not None]
+        return Range(max(lows, default=None), min(highs, default=None), self.nonzero or other.nonzero)
+
+    def __add__(self, other: Range) -> Range:
+        low = None if self.low is None or other.low is None else self.low + other.low
+        high = None if self.high is None or other.high is None else self.high + other.high
+        same_side = any(a.nonnegative and b.nonnegative for a, b in ((self, other), (-self, -other)))
+        return Range(low, high, same_side and (self.avoids_zero or other.avoids_zero))
+
+    def __mul__(self, other: Range) -> Range:
+        finite, infinite = [], set()
+        for a, side in ((self.low, -1), (self.high, 1)):
+            for b, other_side in ((other.low, -1), (other.high, 1)):
+                if a is not None and b is not None:
+                    finite.append(a * b)
+                elif sign := (side if a is None else a.sign()) * (other_side if b is None else b.sign()):
+                    infinite.add(sign)
+                else:
+                    finite.append(ZERO)
+        low, high = None if -1 in infinite else min(finite), None if 1 in infinite else max(finite)
+        return Range(low, high, self.avoids_zero and other.avoids_zero)
+
+    def __abs__(self) -> Range:
+        if self.nonnegative or (-self).nonnegative:
+            return self if self.nonnegative else -self
+        return Range(ZERO, None if self.low is None or self.high is None else max(-self.low, self.high), self.nonzero)
+
+    def through(self, increasing: Callable[[Real], Real], nonzero: bool) -> Range:
+        return Range(*(None if bound is None else increasing(bound) for bound in (self.low, self.high)), nonzero)
+
+    def reciprocal(self) -> Range:
+        if self.nonnegative and (self.high is None or self.high):
+            return Range(ZERO if self.high is None else 1 / self.high, 1 / self.low if self.low else None, True)
+        return -(-self).reciprocal() if (-self).nonnegative and not self.nonnegative else Range(nonzero=True)
+
+    def power(self, exponent: sp.Rational) -> Range:
+        base = self
+        if exponent.q != 1:
+            base = (self & Range(ZERO)).through(lambda t: max(t, ZERO).radical(exponent.q), self.avoids_zero)
+        base = (base if exponent.p % 2 else abs(base)).through(lambda t: t ** abs(exponent.p), base.avoids_zero)
+        return base if exponent.p > 0 else base.reciprocal()
+
+
+class Ranges:
+    """Bounds over the points of a region at which the `guards` hold. `extent(c)` bounds cᵀx on the region."""
+
+    def __init__(self, variables: Sequence[sp.Symbol], extent: Extent, guards: Iterable[Guard] = ()) -> None:
+        self.index, self._extent = {symbol: i for i, symbol in enumerate(variables)}, extent
+        self._guarded: dict[sp.Expr, Range] = {}
+        for guard in guards:
+            # An absolute value is not smooth at 0, but it is defined there.
+            if guard.term.func is not sp.Abs:
+                condition = Range(ZERO if guard.positive else None, None, True)
+                self._guarded[guard.inner] = condition & self._guarded.get(guard.inner, Range())
+        self._known: dict[sp.Expr, Range] = {}
+
+    @cached_property
+    def unguarded(self) -> Ranges:
+        return Ranges(list(self.index), self._extent)
+
+    def of(self, term: sp.Expr) -> Range:
+        if term not in self._known:
+            self._known[term] = self._bound(term) & self._guarded.get(term, Range())
+        return self._known[term]
+
+    def sharp(self, term: sp.Expr) -> Range:
+        """As `of`, but factored too where that may settle the sign."""
+        found = self.of(term)
+        if found.nonnegative or (-found).nonnegative or sp.count_ops(term) > _MOST_FACTORED_OPERATIONS:
+            return found
+        found &= self.of(sp.factor_terms(term))
+        return found if found.nonnegative or (-found).nonnegative else found & self.of(sp.factor(term))
+
+    def _bound(self, term: sp.Expr) -> Range:
+        symbols = symbols_of(term)
+        if not symbols:
+            return Range(value := from_sympy(term), value)
+        quadratic = as_quadratic(term, self.index)
+        if quadratic is not None and quadratic.degree < 2:
+            return Range(*self._extent(quadratic.linear)) + Range(quadratic.constant, quadratic.constant)
+        if term.is_Add and len(symbols) == 1 and is_polynomial(term):
+            return self._polynomial(term, *symbols)
+        found = self._by_parts(term)
+        if quadratic is not None and term.is_Add:
+            summit = la.solve(quadratic.hessian, la.scale(-1, quadratic.linear))
+            for sign in (1, -1):
+                if summit and la.definiteness(tuple(la.scale(sign, row) for row in quadratic.hessian))[0] >= 0:
+                    value = quadratic.constant + la.dot(quadratic.linear, summit) / 2
+                    found &= Range(value, None) if sign > 0 else Range(None, value)
+        return found
+
+    def _by_parts(self, term: sp.Expr) -> Range:
+        if term.is_Add or term.is_Mul:
+            return reduce(Range.__add__ if term.is_Add else Range.__mul__, map(self.of, term.args))
+        if term.is_Pow:
+            return self.of(term.base).power(term.exp) if term.exp.is_Rational else Range(ZERO, None, True)
+        inner = self.of(term.args[0])
+        if term.func is sp.exp:
+            return inner.through(Real.exp, True) & Range(ZERO)
+        if term.func is sp.log:
+            return Range(*(b if b is not None and b > 0 else None for b in (inner.low, inner.high))).through(
+                Real.log, False
+            )
+        if term.func is sp.Abs:
+            return abs(inner)
+        if term.func in (sp.sin, sp.cos):
+            return _wave(inner if term.func is sp.sin else inner + Range(quarter := from_sympy(sp.pi / 2), quarter))
+        return Range(-ONE, ONE) if term.func is sp.sign else Range()
+
+    def _polynomial(self, term: sp.Expr, symbol: sp.Symbol) -> Range:
+        (ratio,) = Formula([term], [symbol]).on_ratios([Ratio(Polynomial([ZERO, ONE]))]) or ()
+        p, span = ratio.numerator.trimmed(), self.of(symbol)
+        points = [end for end in (span.low, span.high) if end is not None] or [ZERO]
+        values = [p(point) for point in points + real_roots(p.derivative(), span.low, span.high)]
+        ends = [side for side, end in ((-1, span.low), (1, span.high)) if end is None and p.degree > 0]
+        infinite = {p.coefficients[-1].sign() * side**p.degree for side in ends}
+        return Range(None if -1 in infinite else min(values), None if 1 in infinite else max(values))
+
+
+def _wave(angle: Range) -> Range:
+    """The range of the sine."""
+    if angle.low is None or angle.high is None or angle.high - angle.low > 7:
+        return Range(-ONE, ONE)
+    quarter = from_sympy(sp.pi / 2)
+    first = int(float(angle.low / quarter)) - 2
+    turns = [quarter * k for k in range(first, first + 9) if angle.low < quarter * k < angle.high]
+    values = [point.sin() for point in (angle.low, angle.high, *turns)]
+    return Range(min(values), max(values)) if abs(first) < 2**40 else Range(-ONE, ONE)
+
+
+def on_interval(symbol: sp.Symbol, low: Bound, high: Bound, guards: Iterable[Guard] = ()) -> Ranges:
+    def extent(c: la.Vector) -> tuple[Bound, Bound]:
+        found = Range(low, high) * Range(c[0], c[0])
+        return found.low, found.high
+
+    return Ranges([symbol], extent, guards)

@@ -1,0 +1,56 @@
+"""The loop that most methods share: find a direction, find a step along it, move."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+from exactopt.methods.records import Update, Visit
+from exactopt.methods.setup import Events, Setup
+from exactopt.numbers.linear import Vector, dot, scale, subtract, tidied
+from exactopt.numbers.real import ONE, Real, record_zero
+from exactopt.steps.line import Line, NoMinimum
+from exactopt.steps.rules import RULES
+
+
+def arrive(setup: Setup, k: int, x: Vector) -> Visit:
+    return Visit(k, x, setup.problem.f(x), setup.problem.f.gradient(x))
+
+
+def cost(setup: Setup, gradient: Vector) -> Vector:
+    """The gradient of the function that is minimised."""
+    return gradient if setup.problem.sign > 0 else scale(-1, gradient)
+
+
+def heading(visit: Visit, direction: Vector, limit: Real | None, reasoning: object = None) -> Visit:
+    return replace(visit, direction=direction, delta=dot(visit.gradient, direction), limit=limit, reasoning=reasoning)
+
+
+def towards(visit: Visit, y: Vector, reasoning: object) -> Visit:
+    y = tidied(y)
+    return heading(replace(visit, y=y), subtract(y, visit.x), ONE, reasoning)
+
+
+def line_of(setup: Setup, visit: Visit) -> Line:
+    assert visit.direction is not None and visit.delta is not None
+    convex = setup.convexity.holds
+    return Line(setup.problem, setup.constants, convex, visit.k, visit.x, visit.direction, visit.delta, visit.limit)
+
+
+def descend(setup: Setup, direct: Callable[[Visit], Visit]) -> Events:
+    visit = arrive(setup, setup.first_index, setup.start)
+    for k in count(setup.first_index + 1):
+        visit = direct(visit)
+        yield visit
+        line = line_of(setup, visit)
+        step = RULES[setup.step.rule](line, setup.step)
+        if isinstance(step, NoMinimum):
+            yield step
+            return
+        x = visit.y if visit.y is not None and step.alpha.q == 1 else tidied(line.point(step.alpha))
+        yield Update(visit, step, x)
+        visit = arrive(setup, k, x)
+        if step.flat:
+            # g'(α) = ∇f(x⁺)ᵀd, which is how a run ends whose optimum lies on this line.
+            record_zero(zip(visit.gradient, line.d))

@@ -1,0 +1,125 @@
+"""The exact line search: the global minimiser of g, the smallest if several tie."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from exactopt.errors import DomainError, Undecided
+from exactopt.numbers.calculus import Guard
+from exactopt.numbers.curve import Curve
+from exactopt.numbers.ratio import Ratio
+from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.numbers.roots import real_roots
+from exactopt.numbers.tidy import tidy
+from exactopt.steps.choice import StepChoice
+from exactopt.steps.line import Line, NoMinimum, Step
+from exactopt.steps.profile import CLOSEST_APPROACH, Profile
+from exactopt.steps.tail import Tail, curve_tail, rational_tail
+
+RAY_REACHES = tuple(Real(4**k) for k in range(6))
+
+
+@dataclass(frozen=True)
+class Search:
+    """`roots` are those of g' in the interval and `outside` its others, where a formula gives them all.
+
+    `values` pairs each candidate with g there. If `by_convexity`, the step was recognised by g' alone.
+    """
+
+    g: Ratio | Curve
+    slope: Ratio | Curve
+    roots: tuple[Real, ...]
+    outside: tuple[Real, ...] = ()
+    values: tuple[tuple[Real, Real], ...] = ()
+    tail: Tail | None = None
+    by_convexity: bool = False
+
+
+def exact(line: Line, choice: StepChoice) -> Step | NoMinimum:
+    profile = Profile(line)
+    if line.limit is None and isinstance(profile.g, Curve):
+        return _on_a_ray(profile, profile.g)
+    if fault := profile.first_break(line.limit):
+        return _before_a_break(profile, *fault)
+    search = _compare(profile, line.limit)
+    if line.limit is None:
+        assert isinstance(profile.g, Ratio)
+        search = replace(search, tail=rational_tail(profile.g, line.problem.sign))
+    return _choose(search, line.problem.sign)
+
+
+def _before_a_break(profile: Profile, a: Real, guard: Guard) -> Step:
+    if step := _by_convexity(profile, a):
+        return step
+    raise profile.broken(a, guard)
+
+
+def roots_of(profile: Profile, high: Real | None) -> Search:
+    slope = profile.slope
+    if isinstance(slope, Ratio) and slope.denominator is None and slope.numerator.degree <= 2:
+        every = [tidy(root) for root in real_roots(slope.numerator)]
+        inside = [root >= 0 and (high is None or root <= high) for root in every]
+        roots, outside = ([root for root, flag in zip(every, inside) if flag == wanted] for wanted in (True, False))
+        return Search(profile.g, slope, tuple(roots), tuple(outside))
+    return Search(profile.g, slope, tuple(map(tidy, profile.roots(ZERO, high))))
+
+
+def _compare(profile: Profile, high: Real | None, with_end: bool = True) -> Search:
+    line, search = profile.line, roots_of(profile, high)
+    points = [ZERO, *(root for root in search.roots if root)]
+    if high is not None and with_end and points[-1] != high:
+        points.append(high)
+    return replace(search, values=tuple((a, line.problem.f(line.point(a))) for a in points))
+
+
+def _best(search: Search, sign: int) -> tuple[Real, Real]:
+    return (min if sign > 0 else max)(search.values, key=lambda pair: pair[1])
+
+
+def _choose(search: Search, sign: int) -> Step | NoMinimum:
+    (alpha, value), tail = _best(search, sign), search.tail
+    if tail and tail.kind == "unbounded":
+        return NoMinimum("unbounded", search)
+    if tail and tail.limit is not None and (tail.limit - value) * sign < 0:
+        return NoMinimum("not-attained", search)
+    return Step(alpha, search, flat=any(alpha is root for root in search.roots))
+
+
+def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
+    sign = profile.line.problem.sign
+    for reach in RAY_REACHES:
+        if fault := profile.first_break(reach):
+            return _before_a_break(profile, *fault)
+        if profile.slope(reach) * sign > 0 and (step := _by_convexity(profile, reach)):
+            return step
+        search = _compare(profile, reach, with_end=False)
+        if tail := curve_tail(g, sign, reach, _best(search, sign)[1]):
+            return _choose(replace(search, tail=tail), sign)
+    for doubling in range(12, 2 * CLOSEST_APPROACH, 8) if profile.line.convex else ():
+        reach = Real(2**doubling)
+        if not profile.first_break(reach) and (step := _by_convexity(profile, reach)):
+            return step
+    raise Undecided("the behaviour of g(a) for large a could not be settled")
+
+
+def _by_convexity(profile: Profile, end: Real) -> Step | None:
+    """A convex g is least where g' changes sign, which can be found without touching a singular end."""
+    line, sign = profile.line, profile.line.problem.sign
+    if not line.convex or line.delta * sign >= 0:
+        return None
+    if not end:
+        end = line.limit or ONE
+    margins = [end / 2**j for j in range(1, CLOSEST_APPROACH + 1)]
+    try:
+        high = next((a for a in (end - margin for margin in margins) if profile.slope(a) * sign > 0), None)
+        low = next((a for a in margins if profile.slope(a) * sign < 0), None)
+        # The formula of g' may have a value where g has none.
+        profile.g(high or end)
+        if high is not None and low is not None:
+            alpha = tidy(profile.roots(low, high)[0])
+            return Step(alpha, Search(profile.g, profile.slope, (alpha,), by_convexity=True), flat=True)
+        if line.limit is not None and end == line.limit and profile.slope(end) * sign <= 0:
+            return Step(end, Search(profile.g, profile.slope, (), by_convexity=True))
+    except DomainError:
+        pass
+    return None

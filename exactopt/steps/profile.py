@@ -1,0 +1,81 @@
+"""g(a) = f(x + a d): its derivative, the roots of that, and where it stops being smooth."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from exactopt.errors import DomainError
+from exactopt.numbers.calculus import Guard, guards
+from exactopt.numbers.curve import Curve
+from exactopt.numbers.formula import Formula
+from exactopt.numbers.polynomial import Polynomial
+from exactopt.numbers.ratio import Ratio
+from exactopt.numbers.real import ZERO, Real
+from exactopt.numbers.roots import real_roots
+from exactopt.numbers.symbolic import as_typed, closed_form, to_sympy
+from exactopt.steps.line import Line
+
+STEP = sp.Symbol("_a", real=True)
+_SHORT_FORM_BITS = 120
+CLOSEST_APPROACH = 60
+
+
+class Profile:
+    def __init__(self, line: Line) -> None:
+        self.line, self._f = line, line.problem.f
+        self._ratios = [Ratio(Polynomial([x] if d is ZERO else [x, d])) for x, d in zip(line.x, line.d)]
+        self._constants: dict[sp.Symbol, Real] = {}
+        self._path: dict[sp.Symbol, sp.Expr] = {}
+        self.g = self._along(self._f.expression, self._f.formula)
+        slope = self.g.derivative()
+        self.slope = slope.trimmed() if isinstance(slope, Ratio) else slope
+
+    def _along(self, expression: sp.Expr, formula: Formula) -> Ratio | Curve:
+        if ratios := formula.on_ratios(self._ratios):
+            return ratios[0].trimmed()
+        if not self._path:
+            for symbol, x, d in zip(self._f.variables, self.line.x, self.line.d):
+                self._path[symbol] = self._symbolic(x) + STEP * self._symbolic(d)
+        return Curve(expression.xreplace(self._path), STEP, self._constants)
+
+    def _symbolic(self, value: Real) -> sp.Expr:
+        form = closed_form(value) if value else ZERO.as_form()
+        if form is not None and form.size <= _SHORT_FORM_BITS:
+            return to_sympy(value)
+        symbol = sp.Symbol(f"_c{len(self._constants)}", real=True)
+        self._constants[symbol] = value
+        return symbol
+
+    def roots(self, low: Real, high: Real | None) -> list[Real]:
+        """Of g' in [low, high], where g is smooth. Only a rational g may go without an upper end."""
+        if isinstance(self.slope, Ratio):
+            return real_roots(self.slope.numerator, low, high)
+        assert high is not None
+        return self.slope.zeros(low, high)
+
+    def first_break(self, high: Real | None) -> tuple[Real, Guard] | None:
+        """The least a in [0, high] at which g is not smooth, and the term to blame."""
+        found = None
+        for guard in self._f.guards:
+            inner = self._along(guard.inner, Formula([guard.inner], self._f.variables))
+            if isinstance(inner, Ratio):
+                zeros = real_roots(inner.numerator, ZERO, high if found is None else found[0])
+            else:
+                # Up to an earlier break the inner term may not be smooth either, so stop just short of it.
+                end = self.short_of(found[0]) if found and guards(guard.inner) else found[0] if found else high
+                assert end is not None
+                zeros = inner.zeros(ZERO, end)
+            if zeros:
+                found = zeros[0], guard
+        return found
+
+    @staticmethod
+    def short_of(a: Real) -> Real:
+        return a - a / 2**CLOSEST_APPROACH
+
+    def broken(self, a: Real, guard: Guard) -> DomainError:
+        return DomainError(
+            f"the line search of iteration {self.line.k} cannot be done: {as_typed(guard.term)} is undefined or not "
+            f"smooth at {as_typed(self.line.point(a))}, which is on the segment (a = {as_typed(a)}). "
+            "Keep the set away from that point, or use `step: armijo`"
+        )
