@@ -1,0 +1,154 @@
+"""One function for each method.
+
+A number may be an int, a Fraction, a float (the decimal that it prints as), a SymPy number or text such as "1/4".
+`step` and `stop` are written as in a problem file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, cast
+
+import sympy as sp
+
+from exactopt import reading
+from exactopt.errors import InputError
+from exactopt.methods.settings import Settings, Stop
+from exactopt.numbers.calculus import symbols_of
+from exactopt.problem import Problem, exact_expression, natural_order
+from exactopt.results import Run, Solution
+from exactopt.solving import solve
+from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
+
+
+def _number(value: Any, what: str, parameters: tuple[sp.Symbol, ...] = ()) -> sp.Expr:
+    if isinstance(value, str):
+        return reading.read_number(value, reading.Scope(parameters=parameters))
+    return exact_expression(value, what)
+
+
+def _vector(value: Any, what: str, parameters: tuple[sp.Symbol, ...] = ()) -> tuple[sp.Expr, ...]:
+    if isinstance(value, str):
+        return reading.read_vector(value, reading.Scope(parameters=parameters))
+    if isinstance(value, (dict, set)):
+        raise InputError(f"{what} must be a sequence, in the order of the variables")
+    entries = list(value) if isinstance(value, (Iterable, sp.MatrixBase)) else [value]
+    return tuple(_number(entry, f"each coordinate of {what}", parameters) for entry in entries)
+
+
+def _step(value: Any) -> StepChoice:
+    if isinstance(value, str):
+        return reading.read_step(value)
+    formula, known = exact_expression(value, "the step"), {s.name: s for s in (INDEX, LIPSCHITZ, SIGMA)}
+    if unknown := [s for s in natural_order(symbols_of(formula)) if s.name not in known]:
+        raise InputError(f"a step may use k, L and sigma, but not {unknown[0]}")
+    return StepChoice("formula", formula=formula.xreplace({s: known[s.name] for s in symbols_of(formula)}))
+
+
+def _whole(value: Any, what: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+        raise InputError(f"{what} must be a whole number, 0 or more")
+    return int(value)
+
+
+def _stop(value: Any) -> tuple[Stop, ...]:
+    if not isinstance(value, str):
+        raise InputError('stop must be text, such as "gap <= 1/100"')
+    return reading.read_stop(value)
+
+
+def _ties(value: Any) -> str:
+    if value not in ("greatest", "least"):
+        raise InputError('ties must be "greatest" or "least"')
+    return str(value)
+
+
+_READERS: dict[str, Any] = {
+    "step": _step,
+    "stop": _stop,
+    "ties": _ties,
+    "iterations": lambda value: _whole(value, "iterations"),
+    "first_index": lambda value: _whole(value, "first_index"),
+    "gamma": lambda value: _number(value, "gamma"),
+    "L": lambda value: _number(value, "L"),
+    "sigma": lambda value: _number(value, "sigma"),
+    "accuracy": lambda value: _number(value, "accuracy"),
+}
+
+
+def make_settings(method: str, problem: Problem, options: dict[str, Any], **fixed: Any) -> Settings:
+    parameters = getattr(problem, "parameters", ())
+    for name, value in options.items():
+        if name in ("start", "point"):
+            fixed[name] = _vector(value, f"the {name}", parameters)
+        elif name not in _READERS:
+            raise InputError(f"there is no option {name!r}; there are {', '.join(_READERS)}")
+        elif value is not None:
+            fixed[name] = _READERS[name](value)
+    return Settings(method, **fixed)
+
+
+def _run(method: str, problem: Problem, start: Any, options: dict[str, Any], **fixed: Any) -> Run:
+    return cast(Run, solve(problem, make_settings(method, problem, {"start": start, **options}, **fixed)))
+
+
+def frank_wolfe(problem: Problem, start: Any, **options: Any) -> Run:
+    """Options: step, iterations, stop, first_index, ties, L, accuracy."""
+    return _run("frank-wolfe", problem, start, options)
+
+
+def projected_gradient(problem: Problem, start: Any, gamma: Any = None, **options: Any) -> Run:
+    """Options: step, iterations, stop, first_index, L, sigma, accuracy."""
+    return _run("projected-gradient", problem, start, {"gamma": gamma, **options})
+
+
+def accelerated_gradient(problem: Problem, start: Any, **options: Any) -> Run:
+    """Nesterov's method. Options: step, iterations, stop, first_index, L, sigma, accuracy."""
+    return _run("accelerated-gradient", problem, start, options)
+
+
+def rosen(problem: Problem, start: Any, **options: Any) -> Run:
+    """Gradient projection on the active rows. Options: step, iterations, stop, first_index, L."""
+    return _run("rosen", problem, start, options)
+
+
+def projected_newton(problem: Problem, start: Any, **options: Any) -> Run:
+    """Options: step, iterations, stop, first_index, L."""
+    return _run("projected-newton", problem, start, options)
+
+
+def conjugate_gradient(problem: Problem, start: Any, **options: Any) -> Run:
+    """Fletcher-Reeves. Options: step, iterations, stop, first_index, L."""
+    return _run("conjugate-gradient", problem, start, options)
+
+
+def steepest_descent(problem: Problem, start: Any, **options: Any) -> Run:
+    """Options: step, iterations, stop, first_index, L."""
+    return _run("steepest-descent", problem, start, options)
+
+
+def newton(problem: Problem, start: Any, **options: Any) -> Run:
+    """Options: step, iterations, stop, first_index, L."""
+    return _run("newton", problem, start, options)
+
+
+def newton_raphson(equations: Any, start: Any, variables: Iterable[sp.Symbol] | None = None, **options: Any) -> Run:
+    """`equations` are `sp.Eq`, or expressions that are to be zero. Options: step, iterations, stop, first_index."""
+    listed = list(equations) if isinstance(equations, (list, tuple, sp.MatrixBase)) else [equations]
+    system = tuple(exact_expression(e.lhs - e.rhs if isinstance(e, sp.Eq) else e, "each equation") for e in listed)
+    order = natural_order(frozenset().union(*map(symbols_of, system))) if variables is None else variables
+    return _run("newton-raphson", Problem(None, (), order), start, options, equations=system)
+
+
+def projection(problem: Problem, point: Any) -> Solution:
+    """The point of the problem's set that is nearest to `point`. Any objective plays no part."""
+    if isinstance(problem, Problem) and problem.objective is not None:
+        kept = {"parameters": problem.parameters, "assumptions": problem.assumptions, "title": problem.title}
+        problem = Problem(None, problem.stated, problem.variables, **kept)  # type: ignore[arg-type]
+    return cast(Solution, solve(problem, make_settings("projection", problem, {"point": point})))
+
+
+def linear(problem: Problem, *, ties: str | None = None) -> Solution:
+    """The optimum of a linear objective on the problem's set."""
+    return cast(Solution, solve(problem, make_settings("linear", problem, {"ties": ties})))

@@ -1,0 +1,1 @@
+"""The work behind the command line. Only `jobs` and what it imports load SymPy."""

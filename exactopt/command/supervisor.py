@@ -1,0 +1,104 @@
+"""Running a job in a process of its own, the only way to stop a long call into FLINT on every system.
+
+When its time is up, the job is interrupted and may write what it has. If it does not answer, it is killed, and the
+last checkpoint that it sent stands.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import signal
+import sys
+import threading
+import time
+from _thread import interrupt_main
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from exactopt.errors import OutOfTime
+
+DONE, MISTAKE, BAD_INPUT, UNDECIDED = range(4)
+_GRACE_SECONDS = 2.0
+
+
+class Outcome(NamedTuple):
+    status: int
+    output: str = ""
+    files: dict[str, bytes] = {}
+    message: str = ""
+
+
+class Channel:
+    """The job's line to its supervisor."""
+
+    def __init__(self, connection: Any, seconds: float) -> None:
+        self._connection, self._seconds, self._armed = connection, seconds, False
+        # Ctrl-C reaches both processes, and is the supervisor's business.
+        signal.signal(signal.SIGINT, self._interrupted)
+        self._expired = False
+
+    def _interrupted(self, number: int, frame: Any) -> None:
+        if self._armed and self._expired:
+            self._armed = False
+            raise OutOfTime
+
+    def _expire(self) -> None:
+        self._expired = True
+        interrupt_main()
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """A stretch of work that gets the whole time limit, and OutOfTime at its end."""
+        self.send("started", None)
+        timer = threading.Timer(self._seconds, self._expire)
+        timer.daemon, self._armed, self._expired = True, True, False
+        timer.start()
+        try:
+            yield
+        finally:
+            self._armed = False
+            timer.cancel()
+
+    def send(self, kind: str, value: Any) -> None:
+        # An interruption halfway through a message would garble all later ones.
+        armed, self._armed = self._armed, False
+        self._connection.send((kind, value))
+        self._armed = armed
+        self._interrupted(0, None)
+
+
+def _work(connection: Any, arguments: Namespace) -> None:
+    channel = Channel(connection, arguments.timeout)
+    channel.send("done", import_module("exactopt.command.jobs").perform(arguments, channel))
+
+
+def supervise(arguments: Namespace, listen: Callable[[str, Any], None]) -> Outcome | None:
+    """The job's outcome, or None if it had to be killed. Its other messages go to `listen`."""
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_work, args=(theirs, arguments), daemon=True)  # type: ignore[attr-defined]
+    process.start()
+    theirs.close()
+    deadline = float("inf")
+    try:
+        while time.monotonic() < deadline:
+            if not ours.poll(min(1.0, deadline - time.monotonic())):
+                continue
+            try:
+                kind, value = ours.recv()
+            except EOFError:
+                return Outcome(UNDECIDED, message="the calculation ended early; it may have run out of memory")
+            if kind == "done":
+                return value
+            if kind == "started":
+                deadline = time.monotonic() + arguments.timeout * 1.05 + _GRACE_SECONDS
+            else:
+                listen(kind, value)
+        return None
+    finally:
+        process.kill()
+        process.join()
+        ours.close()

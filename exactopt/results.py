@@ -1,0 +1,148 @@
+"""What the library returns. Values are SymPy numbers, converted when they are asked for."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import sympy as sp
+
+from exactopt.methods.driver import Trace
+from exactopt.methods.parametric import General
+from exactopt.methods.records import Update
+from exactopt.methods.subproblem import Subproblem
+from exactopt.numbers.real import Real
+from exactopt.numbers.symbolic import to_sympy
+from exactopt.sets.base import Descent
+from exactopt.writing import data, printers
+from exactopt.writing.document import Document
+from exactopt.writing.sheets.run import run_sheet
+from exactopt.writing.sheets.subproblem import subproblem_sheet
+from exactopt.writing.style import Style
+
+Point = tuple[sp.Expr, ...]
+
+
+def public(value: Any) -> Any:
+    """A number, or any nest of tuples of them, for the user."""
+    if isinstance(value, Real):
+        return to_sympy(value)
+    return tuple(map(public, value)) if isinstance(value, (tuple, list)) else value
+
+
+class Result(ABC):
+    """Each way of writing it takes the same options: `lang` and `digits`."""
+
+    _style = Style()
+
+    @abstractmethod
+    def _document(self, style: Style) -> Document: ...
+
+    @abstractmethod
+    def _data(self, style: Style) -> dict[str, Any]: ...
+
+    @property
+    def _doubt(self) -> str | None:
+        """What was left undecided, if anything."""
+        return None
+
+    def latex(self, standalone: bool = False, **options: Any) -> str:
+        """A fragment to `\\input`, or a whole document."""
+        return printers.to_latex(self._document(self._style.updated(options)), standalone)
+
+    def text(self, unicode: bool = True, **options: Any) -> str:
+        return printers.to_text(self._document(self._style.updated(options)), unicode)
+
+    def markdown(self, **options: Any) -> str:
+        return printers.to_markdown(self._document(self._style.updated(options)))
+
+    def json(self, **options: Any) -> dict[str, Any]:
+        """What `--format json` prints, as a dictionary."""
+        return self._data(self._style.updated(options))
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown()
+
+
+class Iteration:
+    """One update. A quantity that the method does not have is None."""
+
+    k: int
+    x: Point
+    f: sp.Expr
+    gradient: Point
+    direction: Point
+    delta: sp.Expr
+    alpha: sp.Expr
+    next: Point
+    y: Point | None
+    z: Point | None
+    zeta: sp.Expr | None
+    hessian: tuple[Point, ...] | None
+    residual: Point | None
+    jacobian: tuple[Point, ...] | None
+
+    def __init__(self, update: Update) -> None:
+        self.k, self._values = update.visit.k, data.iteration_values(update)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Iteration.__annotations__:
+            raise AttributeError(name)
+        return public(self._values.get(name))
+
+    def __repr__(self) -> str:
+        return f"<Iteration {self.k}: x = {self.x}, alpha = {self.alpha}>"
+
+
+class Run(Result):
+    """The run of an iterative method."""
+
+    def __init__(self, trace: Trace) -> None:
+        self._trace = trace
+        self.status, self.conclusion = trace.status, trace.conclusion
+        self.iterations = tuple(map(Iteration, trace.updates))
+
+    @property
+    def point(self) -> Point:
+        return public(self._trace.point)
+
+    @property
+    def value(self) -> sp.Expr | None:
+        return public(self._trace.value)
+
+    @property
+    def _doubt(self) -> str | None:
+        if self.status != "undecided":
+            return None
+        return f"iteration {self._trace.k} is undecided: {self._trace.doubt or 'the time limit was reached'}"
+
+    def _document(self, style: Style) -> Document:
+        return run_sheet(self._trace, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return data.run_data(self._trace, style)
+
+    def __repr__(self) -> str:
+        return f"<Run: {self.status} after {len(self.iterations)} updates, at {self.point}>"
+
+
+class Solution(Result):
+    """A projection, or the optimum of a linear function. `point` is None if that is unbounded."""
+
+    def __init__(self, solved: Subproblem) -> None:
+        self._solved, found = solved, solved.outcome
+        self.status = solved.status
+        self.point: Point | None = None if isinstance(found, Descent) else public(found.point)
+        self.value: sp.Expr | None = found.value if isinstance(found, General) else public(solved.value)
+
+    def _document(self, style: Style) -> Document:
+        return subproblem_sheet(self._solved, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return data.subproblem_data(self._solved, style)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status}, at {self.point}>"

@@ -1,0 +1,52 @@
+"""From a problem and its settings to a result, whatever the method."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from exactopt import files
+from exactopt.errors import InputError
+from exactopt.methods import driver, subproblem
+from exactopt.methods.registry import ITERATIVE
+from exactopt.methods.settings import Settings
+from exactopt.methods.validation import prepare
+from exactopt.problem import Problem
+from exactopt.reading import ProblemFile, decode, read_problem
+from exactopt.results import Result, Run, Solution
+
+Watch = Callable[[driver.Trace], None]
+
+
+def solve(problem: Problem, settings: Settings, watch: Watch = lambda trace: None) -> Result:
+    if not isinstance(problem, Problem):
+        raise InputError(f"the problem must be an exactopt.Problem, not {type(problem).__name__}")
+    if settings.method in ITERATIVE:
+        return Run(driver.run(prepare(problem, settings), watch))
+    if settings.method in ("projection", "linear"):
+        return Solution(getattr(subproblem, settings.method)(problem, settings))
+    raise settings.error("method", f"`method: {settings.method}` is not available; name an iterative method")
+
+
+class Exercise:
+    """A problem file that has been read."""
+
+    def __init__(self, file: ProblemFile) -> None:
+        self._file, self.problem, self.method = file, file.problem, file.settings.method
+
+    def solve(self) -> Result:
+        """By the file's own method and settings."""
+        return solve(self.problem, self._file.settings)
+
+    def __repr__(self) -> str:
+        return f"<Exercise: {self.method} on {self.problem!r}>"
+
+
+def load(path: str | os.PathLike[str]) -> Exercise:
+    """Read a problem file."""
+    return loads(decode(files.read(path)))
+
+
+def loads(text: str) -> Exercise:
+    """Read the text of a problem file."""
+    return Exercise(read_problem(text))

@@ -1,0 +1,148 @@
+"""SymPy expressions as formulas, with terms in the order that a reader expects. An unknown node raises."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+
+from exactopt.numbers.calculus import symbols_of
+from exactopt.numbers.symbolic import ExactNumber
+from exactopt.writing.document import Math
+from exactopt.writing.maths import fraction, is_sum, joined, math, signed_sum, wrap
+from exactopt.writing.numerals import rounded
+
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|phi|chi|psi|"
+    "omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Phi|Psi|Omega"
+)
+_NAMED = {sp.log: r"\ln", sp.sin: r"\sin", sp.cos: r"\cos", sp.tan: r"\tan", sp.Max: r"\max", sp.Min: r"\min"}
+_CONSTANTS = {sp.pi: r"\pi", sp.E: "e", sp.oo: r"\infty", -sp.oo: r"-\infty"}
+RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "==": "=", "<": "<", ">": ">", "!=": r"\ne"}
+
+
+def name_tex(name: str) -> str:
+    """A symbol's name may come from Python, where it can be any text."""
+    match = re.fullmatch(r"\\?([^\W\d_]+)(?:_?\{?(\d+)\}?|_\{?([A-Za-z0-9]+)\}?)?", name)
+    if not match:
+        return r"\text{" + re.sub(r"[{}\\]", "", name) + "}"
+    stem, index = match[1], match[2] or match[3]
+    if len(stem) == 1 and (spelled := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(stem, ""))):
+        word = spelled[2].lower().replace("lamda", "lambda")
+        word = word.title() if spelled[1] == "CAPITAL" else word
+        stem = word if _GREEK.fullmatch(word) else stem
+    stem = "lambda" if stem == "lamda" else stem
+    if _GREEK.fullmatch(stem):
+        tex = "\\" + stem
+    else:
+        tex = rf"\text{{{stem}}}" if not stem.isascii() else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
+    return tex if index is None else f"{tex}_{{{index}}}"
+
+
+class Printer:
+    """`order` ranks the variables. `numerals` maps symbols that stand for positive numbers to their digits."""
+
+    def __init__(self, order: Sequence[sp.Symbol], names: Mapping[sp.Symbol, Math], digits: int) -> None:
+        self.rank = {symbol: i for i, symbol in enumerate(order)}
+        self.names, self.digits = dict(names), digits
+
+    def __call__(self, term: sp.Expr) -> Math:
+        if term in _CONSTANTS:
+            return Math(_CONSTANTS[term])
+        if term.is_Symbol:
+            return self.names.get(term) or Math(name_tex(term.name))
+        if isinstance(term, ExactNumber):
+            return rounded(term.number, self.digits)
+        if term.is_Integer:
+            return Math(str(term.p))
+        if term.is_Add:
+            return self._sum(term)
+        if term.is_Mul or term.is_Rational or (term.is_Pow and term.exp.is_Rational and term.exp.p < 0):
+            return self._product(term)
+        if term.is_Pow:
+            return self._power(term.base, term.exp)
+        return self._function(term)
+
+    def relation(self, relation: sp.Rel) -> Math:
+        return math(self(relation.lhs), RELATIONS[relation.rel_op], self(relation.rhs))
+
+    def _function(self, term: sp.Expr) -> Math:
+        arguments = joined(", ", map(self, sorted(term.args, key=self._key)))
+        if term.func is sp.exp:
+            if r"\frac" not in arguments.tex and len(arguments.tex) < 24:
+                return wrap("e^{", arguments, "}")
+            return wrap(r"\exp(", arguments, ")")
+        if term.func is sp.Abs:
+            return wrap("|", arguments, "|")
+        if not isinstance(term, (sp.Function, sp.Max, sp.Min)) or isinstance(term, sp.Piecewise):
+            raise ValueError(f"cannot print {term.func}")
+        return wrap(_NAMED.get(term.func, rf"\operatorname{{{term.func.__name__}}}") + "(", arguments, ")")
+
+    def _degree(self, term: sp.Expr) -> float:
+        if term.is_Symbol:
+            return float(term in self.rank)
+        if term.is_Mul:
+            return sum(map(self._degree, term.args))
+        if term.is_Pow and term.exp.is_Rational:
+            return self._degree(term.base) * abs(term.exp.p) / term.exp.q
+        inner = max(map(self._degree, term.args), default=0)
+        return inner if term.is_Add or not inner else 2.5
+
+    def _key(self, term: sp.Expr) -> tuple[object, ...]:
+        symbols = symbols_of(term)
+        ranks = sorted(self.rank[symbol] for symbol in symbols if symbol in self.rank)
+        others = sorted(symbol.name for symbol in symbols if symbol not in self.rank)
+        return -self._degree(term), ranks[:1], ranks[1:], not others, others
+
+    def _sum(self, term: sp.Expr) -> Math:
+        # SymPy's own order, which is fixed, settles what the key leaves open.
+        terms = [self(arg) for arg in sorted(term.args, key=self._key)]
+        if len(terms) == 2 and terms[0].tex[0] == "-" != terms[1].tex[0]:
+            terms.reverse()
+        return signed_sum(terms)
+
+    def _product(self, term: sp.Expr) -> Math:
+        coefficient, rest = term.as_coeff_Mul()
+        above, below = [], []
+        for part in sorted(sp.Mul.make_args(rest) if rest != 1 else (), key=self._place):
+            if part.is_Pow and part.exp.is_Rational and part.exp.p < 0:
+                below.append(self._power(part.base, -part.exp))
+            else:
+                above.append(self(part))
+        p, q = Math(str(abs(coefficient.p))), Math(str(coefficient.q))
+        sign = "-" if coefficient.p < 0 else ""
+        if q.tex != "1" and not below and any("(" in part.tex or is_sum(part) or part.rounded for part in above):
+            return wrap(sign, _juxtaposed([fraction(p, q), *above]), "")
+        above = [p] * (p.tex != "1" or not above) + above
+        below = [q] * (q.tex != "1") + below
+        if below:
+            return wrap(
+                sign, fraction(*(side[0] if len(side) == 1 else _juxtaposed(side) for side in (above, below))), ""
+            )
+        return wrap(sign, _juxtaposed(above), "")
+
+    def _place(self, part: sp.Expr) -> tuple[object, ...]:
+        base = part.base if part.is_Pow else part
+        numeral = base in self.names and base not in self.rank
+        ranks = sorted(self.rank[symbol] for symbol in symbols_of(part) if symbol in self.rank)
+        return not numeral, bool(symbols_of(part)), bool(base.is_Function), not base.is_Symbol, ranks
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Math:
+        inner = self(base)
+        if exponent == 1:
+            return inner
+        if exponent.is_Rational and exponent.p == 1:
+            return wrap(r"\sqrt{" if exponent.q == 2 else rf"\sqrt[{exponent.q}]{{", inner, "}")
+        plain = (base.is_Symbol and not inner.rounded) or (base.is_Integer and base.p >= 0) or base is sp.pi
+        raised = Math(str(exponent)) if exponent.is_Rational else self(exponent)
+        return joined("", (inner if plain or base.func is sp.Abs else wrap("(", inner, ")"), "^{", raised, "}"))
+
+
+def _juxtaposed(parts: Sequence[Math]) -> Math:
+    pieces: list[Math | str] = []
+    for part in parts:
+        part = wrap("(", part, ")") if is_sum(part) or part.tex[0] == "-" else part
+        pieces += [r"\cdot", part] if pieces and (part.tex[0].isdigit() or part.tex.startswith(r"\frac")) else [part]
+    return math(*pieces)

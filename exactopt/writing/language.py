@@ -1,0 +1,55 @@
+"""The phrase files. A phrase is text with $formulas$, **strong words** and <fields>."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from exactopt.writing.document import Inline, Line, Math, Strong
+from exactopt.writing.maths import joined
+
+LANGUAGES = ("en",)
+
+Field = Inline | int | Line
+FIELD = re.compile(r"<([A-Za-z_][A-Za-z_0-9]*)>")
+
+
+@cache
+def phrases(language: str) -> dict[str, str]:
+    """`section.key` to its phrase. The format is a subset of INI, for which configparser is too slow a start."""
+    text = (Path(__file__).parent / "phrases" / f"{language}.ini").read_text(encoding="utf-8")
+    found, section = {}, ""
+    for line in re.sub(r"\n[ \t]+", " ", text).splitlines():
+        if line.startswith("["):
+            section = line.strip("[]")
+        elif line and not line.startswith("#"):
+            key, _, phrase = line.partition(" = ")
+            found[f"{section}.{key}"] = phrase
+    return found
+
+
+def formula(template: str, field: Callable[[str], Field]) -> Math:
+    parts: list[Math | str] = []
+    for i, piece in enumerate(FIELD.split(template)):
+        value = field(piece) if i % 2 else Math(piece)
+        assert isinstance(value, (Math, int)), f"<{piece}> stands in a formula"
+        part = value if isinstance(value, Math) else Math(str(value))
+        # A space keeps a command from running into the letter after it.
+        if parts and part.tex[:1].isalpha() and re.search(r"\\[A-Za-z]+$", joined("", parts[-2:]).tex):
+            parts.append(" ")
+        parts.append(part)
+    return joined("", parts)
+
+
+def fill(phrase: str, field: Callable[[str], Field]) -> Line:
+    line: list[Inline] = []
+    for i, stretch in enumerate(re.split(r"(\$[^$]*\$|\*\*.*?\*\*)", phrase)):
+        if i % 2:
+            line.append(formula(stretch[1:-1], field) if stretch[0] == "$" else Strong(stretch[2:-2]))
+            continue
+        for j, piece in enumerate(FIELD.split(stretch)):
+            value = field(piece) if j % 2 else piece
+            line += value if isinstance(value, tuple) else [str(value) if isinstance(value, int) else value]
+    return tuple(part for part in line if part != "")

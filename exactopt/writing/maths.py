@@ -1,0 +1,107 @@
+"""Putting formulas together. A formula that holds a rounded value never follows an equals sign."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+
+from exactopt.writing.document import Math
+
+# A `str` here is LaTeX of our own, never the user's text.
+Part = Math | str
+
+_LONGEST_PLAIN_LIST = 8
+_SHORTEST_RUN = 4
+
+
+def math(*parts: Part) -> Math:
+    return joined(" ", parts)
+
+
+def joined(separator: str, parts: Iterable[Part]) -> Math:
+    pieces = [part if isinstance(part, Math) else Math(part) for part in parts]
+    return Math(separator.join(piece.tex for piece in pieces if piece.tex), any(piece.rounded for piece in pieces))
+
+
+def wrap(opening: str, part: Part, closing: str) -> Math:
+    return joined("", (opening, part, closing))
+
+
+def equation(*parts: Part | None) -> Math:
+    """The parts in a chain, without those that are None, repeat the one before, or are rounded before an exact end."""
+    pieces = [math(part) for part in parts if part is not None]
+    chain = pieces[0]
+    previous = chain
+    for piece in pieces[1:]:
+        if piece.tex != previous.tex and (pieces[-1].rounded or not piece.rounded):
+            chain = math(chain, r"\approx" if piece.rounded or previous.rounded else "=", piece)
+            previous = piece
+    return chain
+
+
+def side_by_side(*parts: Part | None) -> Math:
+    return joined(r",\qquad ", (part for part in parts if part is not None))
+
+
+def fraction(top: Part, bottom: Part) -> Math:
+    return joined("", (r"\frac{", top, "}{", bottom, "}"))
+
+
+def length(part: Part) -> Math:
+    return wrap(r"\|", part, r"\|")
+
+
+def transposed(part: Math) -> Math:
+    return wrap("(", part, r")^\top") if re.search(r"\^(\{[^{}]*\}|\*)$", part.tex) else wrap("", part, r"^\top")
+
+
+def vanishing(part: Math) -> Math:
+    return math(part, r"\approx 0" if part.rounded else "= 0")
+
+
+def is_sum(part: Math) -> bool:
+    depth = 0
+    for character in part.tex[1:] if part.tex[:1] == "-" else part.tex:
+        depth += (character in "({[") - (character in ")}]")
+        if character in "+-" and not depth:
+            return True
+    return False
+
+
+def factor(part: Math) -> Math:
+    """Fit to stand in a product."""
+    return wrap("(", part, ")") if part.tex.startswith("-") or is_sum(part) or r"\cdot" in part.tex else part
+
+
+def times(left: Math, right: Math) -> Math:
+    right = factor(right)
+    return math(factor(left), "" if right.tex.startswith("(") else r"\cdot", right)
+
+
+def signed_sum(terms: Iterable[Math]) -> Math:
+    """The terms added up, with a + (-b) written a - b."""
+    total = Math("")
+    for term in terms:
+        if not total.tex:
+            total = term
+        else:
+            total = math(total, "-", Math(term.tex[1:], term.rounded)) if term.tex[0] == "-" else math(total, "+", term)
+    return total if total.tex else Math("0")
+
+
+def listing(entries: Iterable[Math]) -> Math:
+    """Separated by commas. In a long list, a run of equal exact entries is written once, with its length."""
+    items = list(entries)
+    if len(items) <= _LONGEST_PLAIN_LIST:
+        return joined(", ", items)
+    parts: list[Math] = []
+    for entry, run in groupby(items):
+        count = len(list(run))
+        folded = joined("", (r"\underbrace{", entry, r", \dots, ", entry, f"}}_{{{count}}}"))
+        parts += [folded] if count >= _SHORTEST_RUN else [entry] * count
+    return joined(", ", parts)
+
+
+def matrix(rows: Iterable[Iterable[Math]]) -> Math:
+    return wrap(r"\begin{pmatrix} ", joined(r" \\ ", (joined(" & ", row) for row in rows)), r" \end{pmatrix}")

@@ -1,0 +1,227 @@
+"""What the sheets are written with: it knows the language and the notation, and gathers the blocks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import sympy as sp
+
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.polynomial import Polynomial
+from exactopt.numbers.real import Real
+from exactopt.problem import Problem
+from exactopt.writing import maths, numerals
+from exactopt.writing.document import Block, Display, Document, Inline, Items, Line, Math, Paragraph, Section, Table
+from exactopt.writing.expressions import Printer
+from exactopt.writing.language import Field, fill, formula, phrases
+from exactopt.writing.maths import Part, factor, joined, math, signed_sum, times, wrap
+from exactopt.writing.notation import Notation
+from exactopt.writing.printers import formula_width
+from exactopt.writing.style import SHEET_DIGITS, Style
+
+# Numbers are put into a formula term by term up to this many coordinates.
+FEW = 4
+_WIDEST_SHARED_ROW = 30.0
+_MOST_DIGITS_TO_TELL_APART = 50
+
+
+class Pen:
+    def __init__(self, problem: Problem, style: Style) -> None:
+        self.problem, self.style, self.digits = problem, style, style.digits or SHEET_DIGITS
+        self.notation = Notation([s.name for s in problem.variables], [s.name for s in problem.parameters])
+        self.expression = Printer(problem.variables, {}, self.digits)
+        # The iteration being written: in any phrase, <xk> is x at k and <xn> the next x.
+        self.k: int | str = "k"
+        self._phrases = phrases(style.lang)
+        self._blocks: list[Block] = []
+        self._sentences: list[Inline] = []
+
+    def _field(self, name: str, given: Mapping[str, Field | Real]) -> Field:
+        if name in given:
+            value = given[name]
+            return self.number(value) if isinstance(value, Real) else value
+        if name in self.notation.letters:
+            return self.notation[name]
+        if name in ("k", "n"):
+            return Math(str(self._index(name)))
+        if name in ("minus", "plus"):
+            # The signs that a maximisation turns round.
+            return Math("-" if (name == "minus") == (self.problem.sign > 0) else "+")
+        if name == "grad":
+            return self.math(r"\nabla f(<xk>)")
+        return self.notation.at(name[:-1], self._index(name[-1]))
+
+    def _index(self, which: str) -> int | str:
+        shift = {"k": 0, "n": 1, "p": -1}[which]
+        return self.k + shift if isinstance(self.k, int) else f"{self.k}{shift:+}" if shift else self.k
+
+    def math(self, template: str, /, **fields: Field | Real) -> Math:
+        return formula(template, lambda name: self._field(name, fields))
+
+    def words(self, key: str, /, **fields: Field | Real) -> Line:
+        """A maximisation takes the phrase `key.max` where there is one."""
+        phrase = self._phrases.get(f"{key}.max") if self.problem.sign < 0 else None
+        return fill(phrase or self._phrases[key], lambda name: self._field(name, fields))
+
+    def plain(self, key: str) -> str:
+        return "".join(map(str, self.words(key)))
+
+    def series(self, items: Iterable[Inline | Line]) -> Line:
+        """a, b and c."""
+        lines = [item if isinstance(item, tuple) else (item,) for item in items]
+        separators = [", "] * (len(lines) - 2) + [f" {self.plain('word.and')} ", ""]
+        return tuple(part for line, after in zip(lines, separators[-len(lines) :]) for part in (*line, after) if part)
+
+    def number(self, value: Real, digits: int | None = None) -> Math:
+        return numerals.exact(value) or numerals.rounded(value, digits or self.digits)
+
+    def whole(self, value: Real) -> Math:
+        """For the problem's own data, which stay exact if they can be written at all."""
+        return numerals.exact(value, 24) or self.decimal(value)
+
+    def decimal(self, value: Real) -> Math:
+        return numerals.rounded(value, self.digits)
+
+    def apart(self, values: Sequence[Real]) -> list[Math]:
+        """Numbers to be compared, with enough digits that the extreme ones can be told from the others."""
+        digits = self.digits
+        if not all(map(numerals.exact, values)):
+            while digits < _MOST_DIGITS_TO_TELL_APART and _look_alike(values, digits):
+                digits += 3
+        return [self.number(value, digits) for value in values]
+
+    def tuple_of(self, entries: Sequence[Math]) -> Math:
+        return entries[0] if len(entries) == 1 else wrap("(", maths.listing(entries), ")")
+
+    def vector(self, values: Vector) -> Math:
+        entries = [self.number(value) for value in values]
+        return self.decimals(values) if any(entry.rounded for entry in entries) else self.tuple_of(entries)
+
+    def decimals(self, values: Vector) -> Math:
+        return self.tuple_of([self.decimal(value) for value in values])
+
+    def operand(self, values: Vector) -> Math:
+        """A vector after a sign or a factor, where a single number may need brackets."""
+        return wrap("(", self.vector(values), ")") if len(values) == 1 else self.vector(values)
+
+    def matrix(self, rows: Sequence[Vector]) -> Math:
+        if len(rows) == 1 == len(rows[0]):
+            return self.number(rows[0][0])
+        return maths.matrix([map(self.number, row) for row in rows])
+
+    def with_decimal(self, name: Part, value: Real | Vector) -> Math:
+        """name = exact ≈ decimal, the last only where the exact form does not show the size."""
+        values = value if isinstance(value, tuple) else (value,)
+        plain = all(v.q is not None and v.q.height_bits() <= 10 for v in values)
+        return maths.equation(name, self.vector(values), None if plain else self.decimals(values))
+
+    def dot(self, u: Vector, v: Vector) -> Math | None:
+        if len(u) > FEW:
+            return None
+        return joined(" + ", (times(self.number(a), self.number(b)) for a, b in zip(u, v)))
+
+    def squares(self, v: Vector) -> Math | None:
+        if len(v) > FEW:
+            return None
+        return joined(" + ", (self.squared(entry) for entry in v))
+
+    def squared(self, value: Real) -> Math:
+        tex = self.number(value)
+        return wrap("", tex, "^2") if re.fullmatch(r"[\d.]+", tex.tex) else wrap("(", tex, ")^2")
+
+    def moved(self, x: Vector, step: Real, d: Vector) -> Math | None:
+        """x + step d, with the numbers put in."""
+        if len(x) > FEW:
+            return None
+        size = self.number(abs(step))
+        scaled = math("" if size.tex == "1" else factor(size), self.operand(d))
+        return math(self.vector(x), "-" if step < 0 else "+", scaled)
+
+    def combination(self, terms: Iterable[tuple[Real, Part]]) -> Math:
+        """The sum of coefficient times name; an empty name is 1."""
+        found = []
+        for coefficient, name in terms:
+            tex, name = self.number(coefficient), math(name)
+            if tex.tex == "0":
+                continue
+            if name.tex and tex.tex in ("1", "-1"):
+                found.append(wrap(tex.tex[:-1], name, ""))
+            else:
+                found.append(math(wrap("(", tex, ")") if name.tex and maths.is_sum(tex) else tex, name))
+        return signed_sum(found)
+
+    def polynomial(self, p: Polynomial, letter: Math) -> Math:
+        powers = [letter if i == 1 else wrap("", letter, f"^{{{i}}}") if i else "" for i in range(len(p.coefficients))]
+        return self.combination(reversed(list(zip(p.coefficients, powers))))
+
+    def formulas(self, entries: Iterable[sp.Expr]) -> Math:
+        return self.tuple_of([self.expression(entry) for entry in entries])
+
+    def variables(self, symbols: Sequence[sp.Symbol] | None = None) -> Math:
+        names = [self.expression(symbol) for symbol in symbols or self.problem.variables]
+        parts = [re.fullmatch(r"(.*)_\{(\d+)\}", name.tex) for name in names]
+        steps = {(part[1], int(part[2]) - i) if part else i for i, part in enumerate(parts)}
+        return joined(", ", [names[0], r"\dots", names[-1]] if len(names) > FEW + 1 and len(steps) == 1 else names)
+
+    def say(self, key: str, /, **fields: Field | Real) -> None:
+        self.write(self.words(key, **fields))
+
+    def write(self, line: Line) -> None:
+        self._sentences += (" ", *line) if self._sentences else line
+
+    def paragraph(self) -> None:
+        if self._sentences:
+            self._blocks.append(Paragraph(tuple(self._sentences)))
+            self._sentences = []
+
+    def add(self, block: Block) -> None:
+        self.paragraph()
+        self._blocks.append(block)
+
+    def show(self, *rows: Math | None, end: str = ".") -> None:
+        """Formulas on display, side by side if they fit."""
+        shown = [row for row in rows if row is not None]
+        if sum(formula_width(row.tex) + 2 for row in shown) <= _WIDEST_SHARED_ROW:
+            shown = [maths.side_by_side(*shown)]
+        self.add(Display(tuple(wrap("", row, "," if row is not shown[-1] else end) for row in shown)))
+
+    def items(self, lines: Iterable[Line]) -> None:
+        self.add(Items(tuple(lines)))
+
+    def table(
+        self,
+        header: Sequence[Inline | Line],
+        rows: Iterable[Sequence[Inline | Line]],
+        marked: Iterable[int] = (),
+        flag_rounded: bool = True,
+    ) -> None:
+        def cell(value: Inline | Line) -> Line:
+            if isinstance(value, Math) and value.rounded and flag_rounded:
+                return (math(r"\approx", value),)
+            return value if isinstance(value, tuple) else (value,)
+
+        self.add(Table(tuple(map(cell, header)), tuple(tuple(map(cell, row)) for row in rows), frozenset(marked)))
+
+    @contextmanager
+    def section(self, key: str, /, **fields: Field | Real) -> Iterator[None]:
+        self.paragraph()
+        outer, self._blocks = self._blocks, []
+        title = self.words(key, **fields)
+        yield
+        self.paragraph()
+        outer += [Section(title, tuple(self._blocks))] * bool(self._blocks)
+        self._blocks = outer
+
+    def document(self, title_key: str) -> Document:
+        self.paragraph()
+        return Document(self.problem.title or self.plain(title_key), tuple(self._blocks), self.style.lang)
+
+
+def _look_alike(values: Sequence[Real], digits: int) -> bool:
+    def shown(value: Real) -> str:
+        return numerals.rounded(value, digits).tex.rstrip("0").rstrip(".")
+
+    extremes = (min(values), max(values))
+    return any(shown(value) == shown(end) and value != end for end in extremes for value in values)

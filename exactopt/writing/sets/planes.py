@@ -1,0 +1,47 @@
+"""The wording of the hyperplane and the half-space."""
+
+from __future__ import annotations
+
+from exactopt.sets.affine import Foot, HalfSpace
+from exactopt.writing.document import Math
+from exactopt.writing.maths import equation, factor, fraction, math
+from exactopt.writing.pen import FEW, Pen
+from exactopt.writing.sets.base import Task, derive, describe, explain
+
+
+@describe.register
+def _(region: HalfSpace, pen: Pen, name: Math, variables: tuple) -> None:
+    a = Math(f"a_{{{region.row.number}}}")
+    normal, level = equation(a, pen.vector(region.row.a)), equation("b", pen.whole(region.row.b))
+    pen.say(f"set.{region.kind}", S=name, normal=a, data=pen.series([normal, level]))
+
+
+@derive.register
+def _(region: HalfSpace, pen: Pen, subproblem: str, variables: tuple) -> None:
+    derive_on_plane(pen, region.kind, subproblem, Math(f"a_{{{region.row.number}}}"), Math("b"))
+
+
+def derive_on_plane(pen: Pen, kind: str, subproblem: str, normal: Math, level: Math) -> None:
+    pen.say(f"plane.{kind}-{subproblem}", normal=normal, level=level)
+    if subproblem == "projection":
+        excess = r"<normal>^\top <z> - <level>"
+        top = excess if kind == "hyperplane" else rf"\max(0, {excess})"
+        pen.show(pen.math(rf"<y> = <z> - \frac{{{top}}}{{\|<normal>\|^2}} <normal>", normal=normal, level=level))
+
+
+@explain.register
+def _(reasoning: Foot, pen: Pen, task: Task) -> None:
+    row, products = reasoning.row, pen.dot(reasoning.row.a, reasoning.z)
+    a = f"a_{{{row.number}}}"
+    numbers = products and math(products, "-", factor(pen.number(row.b)))
+    excess = equation(math(rf"{a}^\top", task.given, "- b"), numbers, pen.number(reasoning.excess))
+    if reasoning.inside:
+        test = excess if row.equality else math(excess, r"\le 0")
+        pen.say("projection.inside", test=test, solution=task.solution(pen, task.given))
+        return
+    square = equation(rf"\|{a}\|^2", pen.number(reasoning.length_squared))
+    pen.say("plane.apply", excess=excess, square=square)
+    ratio = fraction(pen.number(reasoning.excess), pen.number(reasoning.length_squared))
+    pen.show(
+        task.solution(pen, math(pen.vector(reasoning.z), "-", ratio, pen.operand(row.a)) if len(row.a) <= FEW else None)
+    )

@@ -1,0 +1,1 @@
+"""The sheets: recorded results, put into words."""

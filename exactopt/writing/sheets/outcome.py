@@ -1,0 +1,158 @@
+"""The end of a run's sheet: what is proved, the table of iterates, the guarantee."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from exactopt.methods.driver import Trace
+from exactopt.methods.guarantees import NoGuarantee
+from exactopt.methods.records import Visit
+from exactopt.methods.settings import Stop
+from exactopt.methods.setup import Setup
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.real import Real
+from exactopt.steps.choice import INDEX
+from exactopt.steps.prescribed import evaluate
+from exactopt.writing.document import Line, Math
+from exactopt.writing.maths import equation, factor, fraction, math, wrap
+from exactopt.writing.pen import FEW, Pen
+from exactopt.writing.printers import formula_width
+
+_MOST_ROWS = 120
+_WIDEST_EXACT_CELL = 8.5
+_MEASURES = {
+    "gap": "|<deltak>|",
+    "gradient": r"\|<grad>\|",
+    "move": r"\|<xn> - <xk>\|",
+    "change": "|f(<xn>) - f(<xk>)|",
+}
+
+
+def measure(pen: Pen, setup: Setup, stop: Stop) -> Math:
+    residual = stop.quantity == "gradient" and setup.problem.objective is None
+    return pen.math(r"\|g(<xk>)\|" if residual else _MEASURES[stop.quantity])
+
+
+def remark_on_step(pen: Pen, setup: Setup) -> None:
+    """On a constant step for which gradient methods are not known to converge."""
+    constants, name = setup.constants, setup.method.name
+    constant = setup.step.rule == "formula" and INDEX not in setup.step_symbols
+    known = constants.given_lipschitz or (constants.spectrum and constants.spectrum.lipschitz)
+    if constant and known and name in ("projected-gradient", "accelerated-gradient", "steepest-descent", "rosen"):
+        step = evaluate(setup.step, 0, constants).value
+        if setup.gamma is not None:
+            step = min(step, Real(1)) / setup.gamma
+        if step >= 2 / known:
+            letter = pen.math("<alpha>" if setup.gamma is None else r"<alpha> / \gamma")
+            pen.say(
+                "setting.long-step",
+                step=equation(letter, pen.number(step)),
+                bound=equation("2/L", pen.number(2 / known)),
+            )
+
+
+def conclude(pen: Pen, trace: Trace) -> None:
+    setup, value = trace.setup, trace.value
+    if trace.met is not None:
+        stop, size = trace.met
+        pen.k = trace.k - (stop.quantity in ("move", "change"))
+        shown, bound = pen.apart([size, next(b for s, b in setup.stops if s is stop)])
+        test = math(equation(measure(pen, setup, stop), shown), "<" if stop.strict else r"\le", bound)
+        pen.k = trace.k
+        pen.say("result.tolerance", test=test)
+    elif trace.status == "undecided":
+        pen.say("result.out-of-time" if trace.out_of_time else "result.undecided")
+    elif value is None:
+        pen.say(f"result.root-{trace.status}")
+    else:
+        pen.say(f"result.{trace.status}")
+    pen.show(
+        pen.with_decimal(pen.math("<xk>"), trace.point),
+        None if value is None else pen.with_decimal(pen.math("f(<xk>)"), value),
+    )
+    if trace.conclusion == "global-optimum":
+        pen.say("result.unique" if setup.convexity.verdict == "strict" else "result.global")
+    elif trace.conclusion == "stationary" and value is not None:
+        pen.say("result.only-stationary")
+    pen.paragraph()
+
+
+def _column(pen: Pen, values: Sequence[Vector | None]) -> list[Math]:
+    """All exact if all are short, so that a column can be compared at a glance."""
+    exact = [Math("") if value is None else pen.vector(value) for value in values]
+    widest = _WIDEST_EXACT_CELL * (1.5 if any(value and value[1:] for value in values) else 0.7)
+    if all(not cell.rounded and formula_width(cell.tex) <= widest for cell in exact):
+        return exact
+    return [Math("") if value is None else pen.decimals(value) for value in values]
+
+
+def table(pen: Pen, trace: Trace) -> None:
+    setup = trace.setup
+    rows: list[tuple[Visit, Real | None]] = [(update.visit, update.step.alpha) for update in trace.updates]
+    rows += [(trace.last, None)] if trace.last else []
+    bounds = setup.method.name == "frank-wolfe" and trace.convexity is not None and trace.convexity.holds
+    if len(rows) > _MOST_ROWS:
+        stride = -(-len(rows) // (_MOST_ROWS // 2))
+        pen.say("result.some-rows", stride=stride)
+        rows = [row for i, row in enumerate(rows) if i < 10 or i % stride == 0 or i >= len(rows) - 5]
+    k, pen.k = pen.k, "k"
+
+    def numbers(get: Callable[[Visit, Real | None], Real | None]) -> list[Vector | None]:
+        return [None if (value := get(*row)) is None else (value,) for row in rows]
+
+    columns: list[tuple[Math | Line, list[Vector | None]]] = [(pen.math("<xk>"), [visit.x for visit, _ in rows])]
+    if len(setup.start) > FEW:
+        columns = []
+    if setup.problem.objective is None:
+        columns.append((pen.math("g(<xk>)"), [visit.gradient for visit, _ in rows]))
+    else:
+        columns.append((pen.math("f(<xk>)"), numbers(lambda visit, _: visit.f)))
+        if not setup.one_parameter:
+            columns.append((pen.math("<deltak>"), numbers(lambda visit, _: visit.delta)))
+    columns.append((pen.math("<alphak>"), numbers(lambda _, alpha: alpha)))
+    if bounds:
+        columns.append((pen.math("f(<xk>) + <deltak>"), numbers(lambda visit, _: visit.bound)))
+    cells = [_column(pen, values) for _, values in columns]
+    if bounds:
+        pen.say("result.bounds")
+    if any(cell.rounded for column in cells for cell in column):
+        pen.say("result.rounded", digits=pen.digits)
+    indices = [Math(str(visit.k)) for visit, _ in rows]
+    pen.table([Math("k"), *(name for name, _ in columns)], zip(indices, *cells), flag_rounded=False)
+    pen.k = k
+
+
+def guarantee(pen: Pen, trace: Trace) -> None:
+    found, setup = trace.guarantee, trace.setup
+    if found is None:
+        return
+    pen.paragraph()
+    if isinstance(found, NoGuarantee):
+        pen.say("guarantee.none", why=pen.words(f"guarantee.needs-{found.why}"))
+        return
+    constants = [equation("L", pen.number(setup.constants.lipschitz))]
+    if found.rate is not None:
+        constants.append(equation(r"\sigma", pen.number(setup.constants.sigma)))
+    pen.k = setup.first_index
+    pen.say("guarantee.assumed" if found.assumed else "guarantee.constants", constants=pen.series(constants))
+    pen.say(
+        "guarantee.diameter" if found.from_diameter else "guarantee.distance",
+        distance=equation("D", pen.number(found.distance)),
+    )
+    pen.k = f"{setup.first_index}+n" if setup.first_index else "n"
+    gap = "f(<xk>) - f^*" if setup.problem.sign > 0 else "f^* - f(<xk>)"
+    coefficient = pen.number(found.coefficient)
+    power = found.rate is not None and math(factor(coefficient), wrap("(", pen.number(found.rate), ")^n"))
+    left, formula, numbers = {
+        "frank-wolfe": (gap, r"\frac{2 L D^2}{n + 2}", fraction(coefficient, "n + 2")),
+        "sublinear": (gap, r"\frac{L D^2}{2 n}", fraction(coefficient, "n")),
+        "accelerated": (gap, r"\frac{2 L D^2}{(n + 1)^2}", fraction(coefficient, "(n + 1)^2")),
+        "contraction": (r"\|<xk> - <x>^*\|", r"D (1 - \frac{\sigma}{L})^n", power),
+        "geometric": (gap, r"\|\nabla f(<start>)\| D (1 - \sqrt{\sigma / L})^n", power),
+    }[found.kind]
+    pen.say("guarantee.bound")
+    bound = equation(pen.math(formula, start=pen.notation.at("x", setup.first_index)), numbers or None)
+    pen.show(math(pen.math(left), r"\le", bound))
+    if found.updates is not None and setup.accuracy is not None:
+        pen.say("guarantee.updates", accuracy=equation(r"\varepsilon", pen.whole(setup.accuracy)), count=found.updates)
+    pen.k = trace.k

@@ -1,0 +1,131 @@
+"""What is known before any step is taken: the set, convexity, the derivatives, the constants."""
+
+from __future__ import annotations
+
+from exactopt.analysis.constants import Constants
+from exactopt.analysis.convexity import Chord, ConstantHessian, Convexity, DiagonalHessian, Minors, Pieces
+from exactopt.numbers import linear as la
+from exactopt.numbers.function import Function
+from exactopt.writing import sets
+from exactopt.writing.document import Math
+from exactopt.writing.maths import equation, joined, listing, math, matrix, vanishing, wrap
+from exactopt.writing.pen import FEW, Pen
+
+LARGEST_MATRIX = 6
+_MOST_PIECES = 6
+
+
+def describe_set(pen: Pen) -> None:
+    region = pen.problem.feasible_set
+    sets.describe(region, pen, pen.notation["S"], pen.problem.variables)
+    if region.kind != "space":
+        pen.say("setting.compact" if region.is_bounded else "setting.closed")
+
+
+def show_gradient(pen: Pen, f: Function, with_hessian: bool = False) -> None:
+    pen.say("setting.derivatives" if with_hessian else "setting.gradient")
+    arguments = wrap("(", pen.variables(), ")")
+    hessian = equation(math(r"\nabla^2 f", arguments), symbolic_hessian(pen, f)) if with_hessian else None
+    pen.show(math(r"\nabla f", arguments, "=", pen.formulas(f.partials)), hessian)
+
+
+def symbolic_hessian(pen: Pen, f: Function) -> Math:
+    if f.quadratic is not None:
+        return constant_matrix(pen, f.quadratic.hessian)
+    rows = f.second_partials
+    if all(entry == 0 for i, row in enumerate(rows) for j, entry in enumerate(row) if i != j):
+        return _diagonal([pen.expression(row[i]) for i, row in enumerate(rows)])
+    return matrix([map(pen.expression, row) for row in rows])
+
+
+def _diagonal(entries: list[Math]) -> Math:
+    return entries[0] if len(entries) == 1 else wrap(r"\operatorname{diag}(", listing(entries), ")")
+
+
+def constant_matrix(pen: Pen, a: la.Matrix) -> Math:
+    if not la.is_diagonal(a):
+        return pen.matrix(a)
+    if len(a) > 1 and all(row[i] == a[0][0] for i, row in enumerate(a)):
+        return pen.combination([(a[0][0], "I")])
+    return _diagonal([pen.number(row[i]) for i, row in enumerate(a)])
+
+
+def explain_convexity(pen: Pen, f: Function, found: Convexity) -> None:
+    """`found` is about convexity in a minimisation and concavity in a maximisation."""
+    reason = found.reason
+    if isinstance(reason, ConstantHessian):
+        _constant_hessian(pen, reason, found)
+    elif isinstance(reason, DiagonalHessian):
+        hessian = equation(r"\nabla^2 f", _diagonal([pen.expression(entry) for entry in reason.entries]))
+        pen.say("convexity.diagonal-strict" if found.verdict == "strict" else "convexity.diagonal", hessian=hessian)
+    elif isinstance(reason, Minors):
+        pen.say("convexity.minors")
+        pen.show(equation(r"\nabla^2 f", symbolic_hessian(pen, f)))
+        pen.say("convexity.minors-are", minors=pen.series(map(pen.expression, reason.minors)))
+        if found.verdict == "strict":
+            pen.say("convexity.determinant")
+    elif isinstance(reason, Pieces):
+        _pieces(pen, reason, found)
+    elif isinstance(reason, Chord):
+        value, mean = pen.apart([reason.value, reason.mean])
+        ends = pen.series(map(pen.vector, reason.ends))
+        pen.say("convexity.chord", ends=ends, value=equation(value_at(pen, reason.middle), value), mean=mean)
+    pen.say(f"convexity.{found.verdict}")
+    if found.holds and found.partial:
+        pen.say("convexity.partial")
+
+
+def value_at(pen: Pen, point: la.Vector) -> Math:
+    return math("f", pen.operand(point))
+
+
+def _constant_hessian(pen: Pen, reason: ConstantHessian, found: Convexity) -> None:
+    shown = len(reason.hessian) <= LARGEST_MATRIX or la.is_diagonal(reason.hessian)
+    hessian = equation(r"\nabla^2 f", constant_matrix(pen, reason.hessian) if shown else None)
+    kind = "definite" if found.verdict == "strict" else "semidefinite"
+    if reason.reduced is not None and len(reason.hessian) <= LARGEST_MATRIX:
+        pen.say("convexity.reduced")
+        reduced = equation(r"Z^\top \nabla^2 f \, Z", pen.matrix(reason.reduced))
+        pen.show(hessian, equation("Z", pen.matrix(la.transpose(reason.basis))), reduced)
+        pen.say(f"convexity.{kind}", hessian=Math(r"Z^\top \nabla^2 f \, Z"))
+    elif reason.reduced is not None:
+        pen.say(f"convexity.{kind}-along")
+    elif la.is_diagonal(reason.hessian) or not shown:
+        pen.say(f"convexity.{kind}", hessian=hessian)
+    else:
+        pen.say("convexity.constant")
+        pen.show(hessian)
+        if found.verdict == "strict":
+            minors = joined(", ", map(pen.number, la.leading_minors(reason.hessian)))
+            pen.say("convexity.leading-minors", minors=minors)
+        else:
+            pen.say("convexity.eigenvalues", ends=pen.series(map(pen.number, la.extreme_eigenvalues(reason.hessian))))
+
+
+def _pieces(pen: Pen, reason: Pieces, found: Convexity) -> None:
+    if len(reason.pieces) == 1:
+        pen.say("convexity.piece", rule=pen.words(f"rule.{reason.pieces[0].rule}"))
+    elif len(reason.pieces) > _MOST_PIECES:
+        pen.say("convexity.many-pieces")
+    else:
+        pen.say("convexity.pieces")
+        pen.items((pen.expression(piece.term), ": ", *pen.words(f"rule.{piece.rule}"), ".") for piece in reason.pieces)
+    if found.verdict == "strict":
+        pen.say("convexity.pieces-strict")
+
+
+def explain_constants(pen: Pen, constants: Constants, with_sigma: bool) -> None:
+    spectrum = constants.spectrum
+    derived = constants.given_lipschitz is None or (with_sigma and constants.given_sigma is None)
+    if spectrum is not None and (derived or not constants.are_valid):
+        if spectrum.characteristic is not None and len(pen.problem.variables) <= FEW:
+            polynomial = pen.polynomial(spectrum.characteristic, Math(r"\xi"))
+            pen.say("constants.characteristic", polynomial=math(r"\det(\xi I - \nabla^2 f) =", vanishing(polynomial)))
+        pen.say("constants.eigenvalues", least=pen.whole(spectrum.least), greatest=pen.whole(spectrum.greatest))
+    lipschitz = pen.with_decimal("L", constants.lipschitz)
+    pen.say("constants.lipschitz" if constants.given_lipschitz is None else "constants.given", value=lipschitz)
+    if with_sigma:
+        sigma = pen.with_decimal(r"\sigma", constants.sigma)
+        pen.say("constants.sigma" if constants.given_sigma is None else "constants.given", value=sigma)
+    if constants.are_valid is False:
+        pen.say("constants.invalid")

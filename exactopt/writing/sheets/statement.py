@@ -1,0 +1,82 @@
+"""The problem as it was understood, with which every sheet starts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from exactopt.sets.constraint import Constraint, InHull
+from exactopt.writing.document import Display, Math
+from exactopt.writing.expressions import RELATIONS
+from exactopt.writing.maths import equation, joined, math, side_by_side, wrap
+from exactopt.writing.pen import Pen
+
+_SHORTEST_LIST = 4
+
+
+def constraint_formula(pen: Pen, c: Constraint) -> Math:
+    return math(pen.expression(c.left), RELATIONS[c.relation], pen.expression(c.right))
+
+
+def _is_bound(c: Constraint | InHull, like: Constraint) -> bool:
+    return isinstance(c, Constraint) and c.left.is_Symbol and (c.relation, c.right) == (like.relation, like.right)
+
+
+def relations(pen: Pen, stated: Sequence[Constraint | InHull]) -> Iterator[Math]:
+    """With chains put together again, and long lists of like bounds."""
+    i = 0
+    while i < len(stated):
+        c, following = stated[i], stated[i + 1 : i + 2]
+        i += 1
+        if isinstance(c, InHull):
+            points = joined(", ", map(pen.formulas, c.points))
+            yield math(pen.formulas(c.variables), r"\in", wrap(r"\operatorname{conv}\{", points, r"\}"))
+            continue
+        end = next((j for j in range(i - 1, len(stated)) if not _is_bound(stated[j], c)), len(stated))
+        if end - i + 1 >= _SHORTEST_LIST:
+            symbols = [bound.left for bound in stated[i - 1 : end] if isinstance(bound, Constraint)]
+            yield math(pen.variables(symbols), RELATIONS[c.relation], pen.expression(c.right))
+            i = end
+        elif following and isinstance(link := following[0], Constraint) and _chains(c, link):
+            yield math(constraint_formula(pen, c), RELATIONS[link.relation], pen.expression(link.right))
+            i += 1
+        else:
+            yield constraint_formula(pen, c)
+
+
+def _chains(first: Constraint, second: Constraint) -> bool:
+    return first.right == second.left and first.relation[0] == second.relation[0] != "=" and not first.right.is_number
+
+
+def objective(pen: Pen) -> Math:
+    return math(wrap("f(", pen.variables(), ") ="), pen.expression(pen.problem.objective))
+
+
+def show_constraints(pen: Pen) -> None:
+    problem = pen.problem
+    pen.add(Display((wrap("", side_by_side(*relations(pen, problem.stated)), "."),)))
+    if any(isinstance(item, InHull) for item in problem.stated):
+        pen.say("problem.facets")
+        pen.add(Display((wrap("", side_by_side(*relations(pen, problem.constraints)), "."),)))
+
+
+def state_problem(pen: Pen) -> None:
+    pen.say("problem.goal")
+    pen.show(objective(pen), end="" if pen.problem.stated else ".")
+    if pen.problem.stated:
+        pen.say("problem.subject-to")
+        show_constraints(pen)
+    state_parameters(pen)
+
+
+def state_parameters(pen: Pen) -> None:
+    problem = pen.problem
+    if problem.parameters:
+        pen.say("problem.parameters", names=pen.series(map(pen.expression, problem.parameters)))
+    if problem.assumptions:
+        pen.say("problem.assumptions", relations=pen.series(constraint_formula(pen, c) for c in problem.assumptions))
+
+
+def given_point(pen: Pen, name: Math, entries: Sequence[sp.Expr]) -> Math:
+    return equation(name, pen.formulas(entries))

@@ -1,0 +1,143 @@
+"""The sheet of a projection or a linear subproblem on its own, with numbers or with parameters."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from exactopt.methods.parametric import Case, General
+from exactopt.methods.subproblem import Subproblem
+from exactopt.numbers.linear import norm, scale, subtract, zeros
+from exactopt.sets.base import Descent, Found
+from exactopt.writing import sets
+from exactopt.writing.document import Document, Line, Math
+from exactopt.writing.maths import equation, math, matrix, transposed
+from exactopt.writing.pen import Pen
+from exactopt.writing.sets.ball import derive_on_ball
+from exactopt.writing.sets.ellipsoid import derive_on_ellipsoid
+from exactopt.writing.sets.planes import derive_on_plane
+from exactopt.writing.sheets import setting, statement
+from exactopt.writing.style import Style
+
+
+def subproblem_sheet(solved: Subproblem, style: Style) -> Document:
+    pen, method = Pen(solved.problem, style), solved.settings.method
+    with pen.section("heading.problem"):
+        state_subproblem(pen, solved)
+    if isinstance(solved.outcome, General):
+        _general(pen, solved.outcome, method)
+    else:
+        _numeric(pen, solved, solved.outcome, method)
+    return pen.document(f"title.{method}")
+
+
+def state_subproblem(pen: Pen, solved: Subproblem) -> None:
+    if solved.settings.point is None:
+        statement.state_problem(pen)
+        return
+    point = statement.given_point(pen, pen.notation["z"], solved.settings.point)
+    pen.say(
+        "problem.project" if pen.problem.stated else "problem.project-on-space",
+        point=point,
+        variables=pen.formulas(pen.problem.variables),
+    )
+    if pen.problem.stated:
+        statement.show_constraints(pen)
+    statement.state_parameters(pen)
+
+
+def _numeric(pen: Pen, solved: Subproblem, found: Found | Descent, method: str) -> None:
+    problem, c, y = solved.problem, pen.notation["c"], pen.notation["y"]
+    point = found.point if isinstance(found, Found) else ()
+    with pen.section("heading.setting"):
+        setting.describe_set(pen)
+        if method == "linear":
+            pen.say("setting.cost", cost=equation(c, pen.vector(scale(problem.sign, solved.data))))
+        else:
+            pen.say("setting.projection")
+    with pen.section("heading.method"):
+        sets.derive(problem.feasible_set, pen, method, problem.variables)
+    with pen.section("heading.solution"):
+        heading = math("-" if problem.sign < 0 else "", transposed(c), y)
+        given, origin = c if method == "linear" else pen.notation["z"], zeros(len(solved.data))
+        task = sets.Task(
+            given, y, point, problem.variables, heading, solved.data, origin, solved.settings.ties != "least"
+        )
+        sets.explain(found.reasoning if isinstance(found, Found) else found, pen, task)
+    with pen.section("heading.result"):
+        if isinstance(found, Descent):
+            pen.say("result.linear-unbounded")
+        elif solved.value is not None:
+            pen.say("result.linear")
+            pen.show(pen.with_decimal(y, point), pen.with_decimal(pen.math("f(<y>)"), solved.value))
+        else:
+            pen.say("result.projection")
+            distance = pen.with_decimal(pen.math(r"\|<z> - <y>\|"), norm(subtract(solved.data, point)))
+            pen.show(pen.with_decimal(pen.math("P_{<S>}(<z>)"), point), distance)
+
+
+def _symbolic(pen: Pen, value: sp.Expr | sp.Matrix) -> Math:
+    if not isinstance(value, sp.MatrixBase):
+        return pen.expression(value)
+    return pen.formulas(value) if value.cols == 1 else matrix([map(pen.expression, row) for row in value.tolist()])
+
+
+def _named(pen: Pen, general: General, names: dict[str, str]) -> list[Math]:
+    return [
+        equation(pen.math(tex), _symbolic(pen, general.data[key])) for key, tex in names.items() if key in general.data
+    ]
+
+
+def _general(pen: Pen, general: General, method: str) -> None:
+    normal, level = Math(r"\mathbf{n}"), Math(r"\beta")
+    with pen.section("heading.setting"):
+        pen.say(f"general.{general.kind}", normal=normal, level=level)
+        names = {
+            "m": "<m>",
+            "r": "r",
+            "Q": "Q",
+            "rho": r"\rho",
+            "a": normal.tex,
+            "b": level.tex,
+            "l": r"\ell",
+            "u": "h",
+        }
+        if general.kind == "polytope":
+            pen.show(*(pen.formulas(row) for row in general.data["V"].tolist()))
+        else:
+            pen.show(*_named(pen, general, names))
+        if general.provided:
+            pen.say("general.provided", relations=pen.series(map(pen.expression.relation, general.provided)))
+        if method == "linear":
+            pen.say("setting.cost", cost=_named(pen, general, {"c": "<c>"})[0])
+    with pen.section("heading.method"):
+        if general.kind == "ball":
+            derive_on_ball(pen, method, any(entry != 0 for entry in general.data["m"]))
+        elif general.kind == "ellipsoid":
+            derive_on_ellipsoid(pen, method)
+        elif general.kind in ("box", "polytope"):
+            pen.say(f"box.{method}" if general.kind == "box" else "polyhedron.by-vertices")
+        else:
+            derive_on_plane(pen, general.kind, method, normal, level)
+    with pen.section("heading.result"):
+        names = {"distance": r"\|<z> - <m>\|", "excess": rf"{normal.tex}^\top <z> - {level.tex}"}
+        names |= {"pull": "Q^{-1} <c>", "weight": r"<c>^\top Q^{-1} <c>"} if general.kind == "ellipsoid" else {}
+        if quantities := _named(pen, general, names):
+            pen.say("general.here")
+            pen.show(*quantities)
+        pen.items(_case(pen, case) for case in general.cases)
+        if general.value is not None and not general.value.has(sp.Piecewise):
+            pen.say("general.value")
+            pen.show(pen.expression(general.value))
+
+
+def _case(pen: Pen, case: Case) -> Line:
+    name = pen.notation["y"] if case.coordinate is None else pen.expression(pen.problem.variables[case.coordinate])
+    if case.point is None:
+        then = pen.words("general.unbounded")
+    elif case.name in ("no-cost", "level", "parallel"):
+        then = pen.words(f"general.{case.name}", solution=equation(name, pen.formulas(case.point)))
+    else:
+        then = (equation(name, pen.formulas(case.point)),)
+    if case.condition:
+        return pen.words("general.if", condition=pen.series(map(pen.expression.relation, case.condition)), then=then)
+    return pen.words("general.otherwise" if case.name == "otherwise" else "general.always", then=then)
