@@ -11,7 +11,7 @@ import sympy as sp
 from exactopt.numbers.calculus import symbols_of
 from exactopt.numbers.symbolic import ExactNumber
 from exactopt.writing.document import Math
-from exactopt.writing.maths import fraction, is_sum, joined, math, signed_sum, wrap
+from exactopt.writing.maths import fraction, is_progression, is_sum, joined, math, signed_sum, wrap
 from exactopt.writing.numerals import rounded
 
 _GREEK = re.compile(
@@ -101,6 +101,9 @@ class Printer:
         terms = [self(arg) for arg in sorted(term.args, key=self._key)]
         if len(terms) == 2 and terms[0].tex[0] == "-" != terms[1].tex[0]:
             terms.reverse()
+        varying = terms[: len(terms) - any(not symbols_of(arg) for arg in term.args)]
+        if varying and is_progression(varying):
+            terms[2 : len(varying) - 1] = [Math("-" * (terms[0].tex[0] == "-") + r"\dots")]
         return signed_sum(terms)
 
     def _product(self, term: sp.Expr) -> Math:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from exactopt.writing.document import Math
@@ -90,11 +90,21 @@ def signed_sum(terms: Iterable[Math]) -> Math:
     return total if total.tex else Math("0")
 
 
+def is_progression(items: Sequence[Math]) -> bool:
+    """Whether a long list is one formula with its subscript counting up, so that dots can stand for the middle."""
+    first = re.search(r"_\{(\d+)\}", items[0].tex) if len(items) > _LONGEST_PLAIN_LIST else None
+    return first is not None and all(
+        item.tex == items[0].tex.replace(first[0], f"_{{{i}}}") for i, item in enumerate(items, int(first[1]))
+    )
+
+
 def listing(entries: Iterable[Math]) -> Math:
     """Separated by commas. In a long list, a run of equal exact entries is written once, with its length."""
     items = list(entries)
     if len(items) <= _LONGEST_PLAIN_LIST:
         return joined(", ", items)
+    if is_progression(items):
+        return joined(", ", [*items[:2], r"\dots", items[-1]])
     parts: list[Math] = []
     for entry, run in groupby(items):
         count = len(list(run))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import prod
+
 from flint import fmpq
 
 from exactopt.errors import Undecided
@@ -13,7 +15,7 @@ from exactopt.writing.document import Math
 from exactopt.writing.maths import signed_sum
 from exactopt.writing.printers import formula_width
 
-_LONGEST_WHOLE_BITS = 34
+_LONGEST_WHOLE_BITS = 25
 _LONGEST_FORM_BITS = 200
 _WIDEST = 9.0
 
@@ -48,8 +50,31 @@ def exact(number: Real, widest: float = _WIDEST) -> Math | None:
     form = closed_form(number)
     if form is None or form.size > _LONGEST_FORM_BITS * widest / _WIDEST:
         return None
+    form = _with_logarithms_joined(form)
+    if form.atoms and len(form.terms) > 2 * widest / _WIDEST:
+        return None
     tex = form_tex(form)
     return Math(tex) if formula_width(tex) <= widest else None
+
+
+def _with_logarithms_joined(form: Form) -> Form:
+    """c ln 2 + c ln 5 as c ln 10."""
+    primes = {
+        monomial: value
+        for monomial in form.terms
+        if monomial[0] == 1 and [(atom.op, e) for atom, e in monomial[1]] == [("log", 1)]
+        if (value := monomial[1][0][0].args[0].as_rational()) is not None
+    }
+    if len(primes) < 2:
+        return form
+    common = form.terms[next(iter(primes))]
+    powers = [form.terms[monomial] / common for monomial in primes]
+    if any(abs(power) != 1 for power in powers):
+        return form
+    product = prod(value ** int(power.p) for value, power in zip(primes.values(), powers))
+    logarithm = Form.of(Atom.get("log", (Form.rational(max(product, 1 / product)),)))
+    rest = Form({monomial: c for monomial, c in form.terms.items() if monomial not in primes})
+    return rest + logarithm.scaled(common if product > 1 else -common)
 
 
 def form_tex(form: Form) -> str:
@@ -63,7 +88,7 @@ def form_tex(form: Form) -> str:
 
 def _monomial(monomial: Monomial, coefficient: fmpq) -> str:
     radicand, powers = monomial
-    above, below = [rf"\sqrt{{{radicand}}}"] * (radicand > 1), []
+    above, below = [rf"\sqrt{{{radicand}}}"] * (radicand > 1), list[str]()
     for atom, exponent in powers:
         tex, exponent = _atom(atom), -exponent if atom.op == "inv" else exponent
         alone = abs(exponent) == 1 and len(powers) == 1 and coefficient.q == 1

@@ -23,6 +23,7 @@ from exactopt.writing.style import SHEET_DIGITS, Style
 
 # Numbers are put into a formula term by term up to this many coordinates.
 FEW = 4
+_PLAIN_BITS = 10
 _WIDEST_SHARED_ROW = 30.0
 _MOST_DIGITS_TO_TELL_APART = 50
 
@@ -90,14 +91,37 @@ class Pen:
         if not all(map(numerals.exact, values)):
             while digits < _MOST_DIGITS_TO_TELL_APART and _look_alike(values, digits):
                 digits += 3
-        return [self.number(value, digits) for value in values]
+        texts = [self.number(value, digits) for value in values]
+        mixed = any(text.rounded for text in texts)
+        return [numerals.rounded(v, digits) if mixed and v.q is None else text for v, text in zip(values, texts)]
+
+    def compared(self, values: Sequence[Real]) -> list[Math]:
+        """As `apart`, for a table: an exact value whose size does not show gets its decimals too."""
+        texts = self.apart(values)
+        sized = [maths.equation(text, self._size(value)) for text, value in zip(texts, values)]
+        return [text if text.rounded else Math(both.tex) for text, both in zip(texts, sized)]
+
+    def _size(self, value: Real) -> Math | None:
+        return None if value.q is not None and value.q.height_bits() <= _PLAIN_BITS else self.decimal(value)
+
+    def signed(self, *chain: Part | None, value: Real) -> Math:
+        """The chain, the value, and its sign."""
+        text = self.number(value)
+        size = self._size(value) if maths.is_sum(text) else None
+        return math(maths.equation(*chain, text, size), ("", "> 0", "< 0")[value.sign()])
 
     def tuple_of(self, entries: Sequence[Math]) -> Math:
         return entries[0] if len(entries) == 1 else wrap("(", maths.listing(entries), ")")
 
+    def entries(self, values: Sequence[Real]) -> list[Math]:
+        """Numbers that stand together: once one is rounded, only simple fractions stay beside it."""
+        texts = [self.number(value) for value in values]
+        if any(text.rounded for text in texts):
+            return [self._size(value) or text for value, text in zip(values, texts)]
+        return texts
+
     def vector(self, values: Vector) -> Math:
-        entries = [self.number(value) for value in values]
-        return self.decimals(values) if any(entry.rounded for entry in entries) else self.tuple_of(entries)
+        return self.tuple_of(self.entries(values))
 
     def decimals(self, values: Vector) -> Math:
         return self.tuple_of([self.decimal(value) for value in values])
@@ -107,43 +131,42 @@ class Pen:
         return wrap("(", self.vector(values), ")") if len(values) == 1 else self.vector(values)
 
     def matrix(self, rows: Sequence[Vector]) -> Math:
-        if len(rows) == 1 == len(rows[0]):
-            return self.number(rows[0][0])
-        return maths.matrix([map(self.number, row) for row in rows])
+        if len(rows) == 1:
+            return self.vector(rows[0])
+        texts, width = self.entries([entry for row in rows for entry in row]), len(rows[0])
+        return maths.matrix(texts[i : i + width] for i in range(0, len(texts), width))
 
     def with_decimal(self, name: Part, value: Real | Vector) -> Math:
         """name = exact ≈ decimal, the last only where the exact form does not show the size."""
         values = value if isinstance(value, tuple) else (value,)
-        plain = all(v.q is not None and v.q.height_bits() <= 10 for v in values)
-        return maths.equation(name, self.vector(values), None if plain else self.decimals(values))
+        shown = self.vector(values)
+        plain = shown.rounded or not any(map(self._size, values))
+        return maths.equation(name, shown, None if plain else self.decimals(values))
 
     def dot(self, u: Vector, v: Vector) -> Math | None:
         if len(u) > FEW:
             return None
-        return joined(" + ", (times(self.number(a), self.number(b)) for a, b in zip(u, v)))
+        texts = self.entries(u + v)
+        return joined(" + ", map(times, texts[: len(u)], texts[len(u) :]))
 
     def squares(self, v: Vector) -> Math | None:
         if len(v) > FEW:
             return None
-        return joined(" + ", (self.squared(entry) for entry in v))
-
-    def squared(self, value: Real) -> Math:
-        tex = self.number(value)
-        return wrap("", tex, "^2") if re.fullmatch(r"[\d.]+", tex.tex) else wrap("(", tex, ")^2")
+        plain = re.compile(r"[\d.]+").fullmatch
+        return joined(" + ", (wrap("", t, "^2") if plain(t.tex) else wrap("(", t, ")^2") for t in self.entries(v)))
 
     def moved(self, x: Vector, step: Real, d: Vector) -> Math | None:
         """x + step d, with the numbers put in."""
         if len(x) > FEW:
             return None
         size = self.number(abs(step))
-        scaled = math("" if size.tex == "1" else factor(size), self.operand(d))
+        scaled = times(size, self.vector(d)) if size.tex != "1" else factor(self.vector(d))
         return math(self.vector(x), "-" if step < 0 else "+", scaled)
 
     def combination(self, terms: Iterable[tuple[Real, Part]]) -> Math:
         """The sum of coefficient times name; an empty name is 1."""
-        found = []
-        for coefficient, name in terms:
-            tex, name = self.number(coefficient), math(name)
+        found, pairs = [], list(terms)
+        for tex, name in zip(self.entries([c for c, _ in pairs]), (math(name) for _, name in pairs)):
             if tex.tex == "0":
                 continue
             if name.tex and tex.tex in ("1", "-1"):

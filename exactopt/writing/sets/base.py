@@ -82,5 +82,5 @@ def multiplier_list(pen: Pen, rows: tuple[Row, ...], values: Vector, letter: str
 def list_rows(pen: Pen, rows: Sequence[Row], variables: tuple[sp.Symbol, ...]) -> None:
     """The rows in standard form, under the numbers that the rest of the sheet uses."""
     pen.say("polyhedron.rows")
-    labelled = [math(rf"({row.number})\ \ ", row_formula(pen, row, variables)) for row in rows]
+    labelled = [math(f"({row.number}):", row_formula(pen, row, variables)) for row in rows]
     pen.add(Display((wrap("", side_by_side(*labelled), "."),)))

@@ -29,11 +29,11 @@ def _(region: Box, pen: Pen, name: Math, variables: tuple) -> None:
 
 @derive.register
 def _(region: Box, pen: Pen, subproblem: str, variables: tuple) -> None:
-    pen.say(f"box.{subproblem}" if region.rows else f"box.space-{subproblem}")
+    pen.say(f"box.{region.kind}-{subproblem}" if region.kind in ("space", "interval") else f"box.{subproblem}")
 
 
 def _by_coordinates(pen: Pen, box: Box, values: tuple, task: Task) -> None:
-    if box.size <= _MOST_ROWS and box.rows:
+    if 1 < box.size <= _MOST_ROWS and box.rows:
         pen.say("box.coordinates")
         columns = zip(task.variables, values, box.lows, box.highs, task.point)
         rows = [(pen.expression(x), pen.number(v), interval(pen, a, b), pen.number(y)) for x, v, a, b, y in columns]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from exactopt.sets.ellipsoid import Ellipsoid, Secular, Support
 from exactopt.sets.section import Planes, Section
-from exactopt.writing.document import Math
+from exactopt.writing.document import Line, Math
 from exactopt.writing.maths import equation, fraction, math, transposed, vanishing, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sets.base import Task, derive, describe, explain, list_rows, multiplier_list, row_numbers
@@ -96,6 +96,6 @@ def _(reasoning: Planes, pen: Pen, task: Task) -> None:
         pen.say("section.best", solution=task.solution(pen))
         return
     curved, *others = reasoning.multipliers
-    values = [(equation(pen.notation["lam"], pen.number(curved)),)]
+    values: list[Line] = [(equation(pen.notation["lam"], pen.number(curved)),)]
     values += [multiplier_list(pen, (row,), (value,), "mu") for row, value in zip(reasoning.chosen.active, others)]
     pen.say("section.certified", multipliers=pen.series(values), solution=task.solution(pen))

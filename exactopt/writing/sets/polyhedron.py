@@ -44,7 +44,7 @@ def _(reasoning: VertexTable, pen: Pen, task: Task) -> None:
         slopes = [pen.number(dot(task.typed, ray)) for ray in reasoning.rays]
         pen.say("polyhedron.slopes", slopes=joined(", ", slopes))
     pen.say("polyhedron.table")
-    values = pen.apart([dot(task.typed, subtract(vertex, task.origin)) for vertex in reasoning.vertices])
+    values = pen.compared([dot(task.typed, subtract(vertex, task.origin)) for vertex in reasoning.vertices])
     header = [pen.words("column.vertex"), task.heading or ""]
     pen.table(header, zip(map(pen.vector, reasoning.vertices), values), reasoning.best)
     if reasoning.best[1:]:

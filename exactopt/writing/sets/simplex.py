@@ -51,10 +51,10 @@ def _threshold(pen: Pen, found: Threshold) -> None:
     shown = range(len(found.values))
     if len(shown) > _MOST_ROWS:
         shown = shown[max(0, found.count - 2) : found.count + 1]
-    rows = [
+    rows: list[tuple[Math | Line, ...]] = [
         (
             Math(str(j + 1)),
-            *pen.apart([found.values[j], found.shifts[j]]),
+            *pen.compared([found.values[j], found.shifts[j]]),
             pen.words("word.yes" if j < found.count else "word.no"),
         )
         for j in shown

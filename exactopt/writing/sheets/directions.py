@@ -32,14 +32,11 @@ def linear_task(pen: Pen, setup: Setup, visit: Visit) -> sets.Task:
 def show_direction(pen: Pen, visit: Visit, *formula: Math | None) -> None:
     """d and δ, and whether to go on."""
     assert visit.direction is not None and visit.delta is not None
-    sign = visit.delta.sign()
-    delta = equation(
-        pen.math(r"<deltak> = <grad>^\top <dk>"), pen.dot(visit.gradient, visit.direction), pen.number(visit.delta)
-    )
+    numbers = pen.dot(visit.gradient, visit.direction)
     pen.say("iteration.direction")
     pen.show(
         equation(pen.math("<dk>"), *formula, pen.vector(visit.direction)),
-        math(delta, "< 0" if sign < 0 else "> 0" if sign else ""),
+        pen.signed(pen.math(r"<deltak> = <grad>^\top <dk>"), numbers, value=visit.delta),
     )
 
 
@@ -109,11 +106,11 @@ def accelerated_gradient(pen: Pen, setup: Setup, visit: Visit) -> None:
     pen.show(equation(pen.math("<yn> = <xn> + <betak> (<xn> - <xk>)"), numbers, pen.vector(found.following)))
 
 
-def _face(pen: Pen, face: Face, size: int) -> None:
+def _face(pen: Pen, face: Face, size: int, named: bool = False) -> None:
     if not face.rows:
         pen.say("rosen.free")
     elif size <= LARGEST_MATRIX:
-        pen.say("rosen.face", rows=row_numbers(pen, face.rows))
+        pen.say("rosen.so" if named else "rosen.face", rows=row_numbers(pen, face.rows))
         projector = pen.matrix(face.projector) if len(face.rows) < size else Math("0")
         pen.show(
             equation("M", pen.matrix([row.a for row in face.rows])),
@@ -131,7 +128,7 @@ def rosen(pen: Pen, setup: Setup, visit: Visit) -> None:
         pen.say("rosen.active", rows=row_numbers(pen, found.active))
     if len(first.rows) < len(found.active):
         pen.say("rosen.dependent")
-    _face(pen, first, size)
+    _face(pen, first, size, named=len(first.rows) == len(found.active))
     if not any(first.direction):
         if not first.rows:
             pen.say("iteration.zero-gradient")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 
 from exactopt.methods.driver import Trace
@@ -20,6 +21,7 @@ from exactopt.writing.printers import formula_width
 
 _MOST_ROWS = 120
 _WIDEST_EXACT_CELL = 8.5
+_LONG = re.compile(r"\d{5}")
 _MEASURES = {
     "gap": "|<deltak>|",
     "gradient": r"\|<grad>\|",
@@ -81,7 +83,7 @@ def _column(pen: Pen, values: Sequence[Vector | None]) -> list[Math]:
     """All exact if all are short, so that a column can be compared at a glance."""
     exact = [Math("") if value is None else pen.vector(value) for value in values]
     widest = _WIDEST_EXACT_CELL * (1.5 if any(value and value[1:] for value in values) else 0.7)
-    if all(not cell.rounded and formula_width(cell.tex) <= widest for cell in exact):
+    if all(not cell.rounded and formula_width(cell.tex) <= widest and not _LONG.search(cell.tex) for cell in exact):
         return exact
     return [Math("") if value is None else pen.decimals(value) for value in values]
 

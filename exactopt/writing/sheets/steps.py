@@ -132,7 +132,7 @@ def _(search: Search, pen: Pen, visit: Visit, alpha: Real | None) -> None:
     marked = [i for i, point in enumerate(points) if alpha is not None and point == alpha]
     pen.say("search.compare")
     shown = [i for i in range(len(points)) if len(points) <= 2 * _MOST_ROOTS or i in (0, len(points) - 1, *marked)]
-    texts = list(zip(pen.apart(points), pen.apart(values)))
+    texts = list(zip(pen.compared(points), pen.compared(values)))
     pen.table([pen.notation["a"], pen.math("g(<a>)")], [texts[i] for i in shown], [shown.index(i) for i in marked])
     if alpha is None:
         pen.say("search.not-attained")
@@ -159,14 +159,14 @@ def _(found: armijo.Trials, pen: Pen, visit: Visit, alpha: Real) -> None:
         sides = (
             [pen.words("word.undefined"), pen.number(trial.bound)]
             if trial.change is None
-            else pen.apart([trial.change, trial.bound])
+            else pen.compared([trial.change, trial.bound])
         )
         rows.append([pen.number(trial.a), *sides, pen.words("armijo.holds" if trial.holds else "armijo.fails")])
     marked = [i for i, trial in enumerate(trials) if trial.a is alpha]
     if len(trials) < len(found.trials):
         rows.insert(3, [Math(r"\vdots")] * 4)
         marked = [i + 1 for i in marked]
-    header = [
+    header: list[Math | Line] = [
         pen.notation["a"],
         pen.math("f(<xk> + <a> <dk>) - f(<xk>)"),
         pen.math("<a> b <deltak>"),

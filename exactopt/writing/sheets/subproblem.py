@@ -10,7 +10,7 @@ from exactopt.numbers.linear import norm, scale, subtract, zeros
 from exactopt.sets.base import Descent, Found
 from exactopt.writing import sets
 from exactopt.writing.document import Document, Line, Math
-from exactopt.writing.maths import equation, math, matrix, transposed
+from exactopt.writing.maths import equation, joined, math, matrix, transposed
 from exactopt.writing.pen import Pen
 from exactopt.writing.sets.ball import derive_on_ball
 from exactopt.writing.sets.ellipsoid import derive_on_ellipsoid
@@ -87,24 +87,40 @@ def _named(pen: Pen, general: General, names: dict[str, str]) -> list[Math]:
     ]
 
 
+def _describe(pen: Pen, general: General, normal: Math, level: Math) -> None:
+    data = general.data
+    if general.kind == "ball":
+        (centre,) = _named(pen, general, {"m": "<m>"})
+        pen.say("set.ball", centre=centre, radius=equation("r", pen.expression(data["r"])))
+    elif general.kind == "box":
+        sides = (
+            joined(
+                "",
+                (
+                    "(" if a.is_infinite else "[",
+                    pen.expression(a),
+                    ", ",
+                    pen.expression(b),
+                    ")" if b.is_infinite else "]",
+                ),
+            )
+            for a, b in zip(data["l"], data["u"])
+        )
+        pen.say("set.box" if len(data["l"]) > 1 else "set.interval", box=joined(r" \times ", sides))
+    elif general.kind == "polytope":
+        pen.say("set.polytope")
+        pen.say("polyhedron.vertices", points=pen.series(map(pen.formulas, data["V"].tolist())))
+    else:
+        pen.say(
+            "set.ellipsoid" if general.kind == "ellipsoid" else f"general.{general.kind}", normal=normal, level=level
+        )
+        pen.show(*_named(pen, general, {"Q": "Q", "m": "<m>", "rho": r"\rho", "a": normal.tex, "b": level.tex}))
+
+
 def _general(pen: Pen, general: General, method: str) -> None:
     normal, level = Math(r"\mathbf{n}"), Math(r"\beta")
     with pen.section("heading.setting"):
-        pen.say(f"general.{general.kind}", normal=normal, level=level)
-        names = {
-            "m": "<m>",
-            "r": "r",
-            "Q": "Q",
-            "rho": r"\rho",
-            "a": normal.tex,
-            "b": level.tex,
-            "l": r"\ell",
-            "u": "h",
-        }
-        if general.kind == "polytope":
-            pen.show(*(pen.formulas(row) for row in general.data["V"].tolist()))
-        else:
-            pen.show(*_named(pen, general, names))
+        _describe(pen, general, normal, level)
         if general.provided:
             pen.say("general.provided", relations=pen.series(map(pen.expression.relation, general.provided)))
         if method == "linear":
