@@ -1,0 +1,62 @@
+"""The worked examples are current, right, and compile."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+import sympy as sp
+from tex import compile_tex
+
+import exactopt as eo
+
+FOLDER = Path(__file__).parent.parent / "worked_examples"
+UPDATE = runpy.run_path(str(FOLDER / "update.py"))
+SOURCES = UPDATE["sources"]()
+ENDS = {
+    "frank_wolfe_quartic_disc": "sqrt(2)/2, sqrt(2)/2",
+    "frank_wolfe_quadratic_triangle": "1/2, 1/2",
+    "frank_wolfe_cubic_triangle": "0, 1",
+    "frank_wolfe_cubic_disc": "-sqrt(2)/2, sqrt(2)/2",
+    "frank_wolfe_constant_step_ball": "sqrt(5)/60, sqrt(5)/30, 0",
+    "frank_wolfe_entropy": "exp(-1),",
+    "projected_gradient_quartic_disc": "sqrt(2)/2, sqrt(2)/2",
+    "projected_gradient_cubic_disc": "0, 1",
+    "projected_gradient_constant_step_ball": "sqrt(5)/5, 2*sqrt(5)/5, 0",
+    "projection_simplex": "1/2, 1/2",
+    "rosen_polygon": "35/31, 24/31",
+    "conjugate_gradient_quadratic": "0, 1",
+    "steepest_descent_valley": "2/27, -1/27",
+    "newton_quartic": "38/27, 19/27",
+}
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_the_sheet_is_current(source):
+    kept = source.with_suffix(".tex").read_text(encoding="utf-8")
+    assert kept == UPDATE["sheet"](source), "run python worked_examples/update.py"
+
+
+def test_every_sheet_has_its_source():
+    assert {path.with_suffix(".opt") for path in FOLDER.rglob("*.tex")} == set(SOURCES)
+
+
+@pytest.mark.parametrize("name", ENDS)
+def test_where_it_ends(name):
+    assert eo.load(FOLDER / f"{name}.opt").solve().point == sp.sympify(f"({ENDS[name]})")
+
+
+def test_the_sheets_compile(tmp_path):
+    """Sheets with the same preamble share a run of TeX."""
+    bodies = {}
+    for source in SOURCES:
+        document = source.with_suffix(".tex").read_text(encoding="utf-8")
+        preamble, body, _ = re.split(r"\\(?:begin|end)\{document\}", document)
+        bodies.setdefault(preamble, []).append(rf"\begingroup{body}\clearpage\endgroup")
+    for preamble, group in bodies.items():
+        assert compile_tex(rf"{preamble}\begin{{document}}{''.join(group)}\end{{document}}", tmp_path) >= len(group)
+
+
+def test_the_script(capsys):
+    runpy.run_path(str(FOLDER / "compare_step_rules.py"))
+    assert "f = 1.7579307258108285112 after 10" in capsys.readouterr().out
