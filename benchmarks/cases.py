@@ -1,0 +1,91 @@
+"""The exercises that are timed."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Case:
+    """Formulas are spelled so that exactopt and SymPy both read them. `more` holds further lines of the file."""
+
+    objective: str
+    constraints: tuple[str, ...]
+    start: str
+    iterations: int = 5
+    method: str = "frank-wolfe"
+    more: str = ""
+
+    @property
+    def text(self) -> str:
+        key = "equations" if self.method == "newton-raphson" else "minimize"
+        lines = [f"{key}: {self.objective}", f"method: {self.method}", f"start: ({self.start})"]
+        if self.constraints:
+            lines += ["subject to:", *self.constraints]
+        return "\n".join([*lines, f"iterations: {self.iterations}", self.more])
+
+
+def _many_rows() -> Case:
+    draw, names = random.Random(1).randint, [f"x{i}" for i in range(1, 11)]
+    rows = [" + ".join(f"{draw(1, 9)}*{x}" for x in names) + f" <= {draw(40, 60)}" for _ in range(20)]
+    objective = " + ".join(f"({x} - {draw(1, 4)})**2" for x in names)
+    return Case(objective, (*rows, *(f"{x} >= 0" for x in names)), ", ".join("0" * 10))
+
+
+def _many_variables() -> Case:
+    objective = " + ".join(f"(x{i} - {i}/100)**2" for i in range(1, 101))
+    return Case(objective, ("x in simplex",), ", ".join("1" + "0" * 99), 10)
+
+
+PG = "projected-gradient"
+DISC = ("u**2 + v**2 <= 1",)
+TRIANGLE = ("u + v <= 1", "u >= 0", "v >= 0")
+WEDGE = ("3*u + 2*v <= 6", "u >= 0", "v >= 0")
+SQUARE = ("u >= -1", "u <= 1", "v >= -1", "v <= 1")
+QUARTIC, CUBIC = "(u - 3)**4 + (v - 3)**4", "u**3 - v**3"
+UNEVEN, ZIGZAG = "(u - 2)**2 + 2*(v - 1)**2", "u**2 - 5*u + 2*v**2 - 8*v"
+VALLEY = "(u - 2)**4 + (u - 2*v)**2"
+SLOW = "(u - 1/2)**2 + 10*(v - 1/4)**2 + u*v"
+
+# Those that the plain script can attempt.
+COMPARED = {
+    "quadratic, triangle": Case("(u - 2)**2 + (v - 2)**2", TRIANGLE, "1/4, 1/4"),
+    "cubic, triangle": Case(CUBIC, TRIANGLE, "1/4, 1/4"),
+    "quartic, disc": Case(QUARTIC, DISC, "1/2, 1/2"),
+    "cubic, disc": Case(CUBIC, DISC, "1/4, 1/4"),
+    "quartic, disc, projected": Case(QUARTIC, DISC, "1/2, 1/2", method=PG),
+    "cubic, disc, projected": Case(CUBIC, DISC, "0, 1/4", method=PG),
+    "quadratic, square, 4": Case("(u - 2)**2 + u*v + v**2", SQUARE, "0, 0", 4),
+    "irrational triangle": Case("(u - 2)**2 + (v - 1)**2", ("sqrt(2)*u + v <= sqrt(3)", *TRIANGLE[1:]), "0, 0", 4),
+    "zigzag, 10": Case(ZIGZAG, WEDGE, "0, 0", 10),
+    "quadratic, disc, 2": Case(UNEVEN, DISC, "0, 0", 2),
+    "quadratic, disc, 10": Case(UNEVEN, DISC, "0, 0", 10),
+    "uneven quartic, disc, 10": Case("(u - 3)**4 + (v - 2)**4", DISC, "1/2, 1/2", 10),
+}
+LARGE = {
+    "quadratic, disc, 100": Case(UNEVEN, DISC, "0, 0", 100),
+    "zigzag, 100": Case(ZIGZAG, WEDGE, "0, 0", 100),
+    "100 variables, 10": _many_variables(),
+    "10 variables, 30 rows, 5": _many_rows(),
+    "exponentials, polygon": Case(
+        "exp((3 - u)/2) + exp((4*v + u - 20)/10) + exp((u - 4*v)/10)",
+        ("2*u + 3*v <= 8", "u + 4*v <= 6", "u >= 0", "v >= 0"),
+        "0, 0",
+    ),
+}
+METHODS = {
+    case.method: case
+    for case in (
+        Case(SLOW, DISC, "0, 0", 10, more="step: armijo"),
+        Case(UNEVEN, DISC, "0, 0", 10, PG, "step: 1/L"),
+        Case(UNEVEN, DISC, "0, 0", 10, "accelerated-gradient"),
+        Case(SLOW, SQUARE, "-1, -1", 10, "rosen"),
+        Case(VALLEY, ("u + v <= 4", "u >= 0", "v >= 0"), "0, 3", 10, "projected-newton"),
+        Case(VALLEY, (), "0, 3", 10, "conjugate-gradient"),
+        Case(VALLEY, (), "0, 3", 10, "steepest-descent"),
+        Case(VALLEY, (), "0, 3", 10, "newton"),
+        Case("u**2 + v**2 = 4; v = u**2", (), "1, 1", 10, "newton-raphson"),
+    )
+}
+ALL = COMPARED | LARGE | METHODS

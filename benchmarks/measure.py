@@ -1,0 +1,58 @@
+"""One measurement, in a process of its own: python benchmarks/measure.py exactopt|sympy CASE
+
+Each side first works an unrelated exercise, so that its lazy imports are done. SymPy's cache is then cleared.
+exactopt's own caches hold nothing of the case.
+"""
+
+import gc
+import json
+import resource
+import sys
+from time import perf_counter
+
+from cases import ALL, Case
+from sympy.core.cache import clear_cache
+
+WARM_UP = Case("(p - 7)**2 + 3*(q - 11)**2", ("p**2 + q**2 <= 9",), "0, 0", 1)
+PLAIN_WARM_UP = Case("(u - 7)**2 + (v - 14)**2", ("u**2 + v**2 <= 1",), "0, 0", 1)
+
+
+def begin() -> float:
+    clear_cache()
+    gc.collect()
+    return perf_counter()
+
+
+def with_exactopt(case: Case) -> dict:
+    import exactopt as eo
+
+    eo.loads(WARM_UP.text).solve().latex()
+    began = begin()
+    run = eo.loads(case.text).solve()
+    point = run.point
+    seconds = perf_counter() - began
+    run.latex(standalone=True)
+    with_sheet = perf_counter() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return {
+        "seconds": seconds,
+        "with_sheet": with_sheet,
+        "megabytes": peak / 1e6,
+        "updates": len(run.iterations),
+        "status": run.status,
+        "point": [float(entry) for entry in point],
+    }
+
+
+def with_sympy(case: Case) -> dict:
+    import plain_sympy
+
+    plain_sympy.run(PLAIN_WARM_UP)
+    began = begin()
+    point = plain_sympy.run(case)
+    return {"seconds": perf_counter() - began, "point": [float(entry) for entry in point]}
+
+
+if __name__ == "__main__":
+    side, name = sys.argv[1:]
+    print(json.dumps({"exactopt": with_exactopt, "sympy": with_sympy}[side](ALL[name])))

@@ -1,0 +1,118 @@
+"""Runs the named suites, or all of them, and prints a Markdown table for each. Needs Linux or macOS."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+
+import cases
+
+HERE = Path(__file__).parent
+Rows = Iterator[tuple[object, ...]]
+
+
+def measure(side: str, name: str, options: argparse.Namespace) -> dict | None:
+    """The median of the repeats, each in a new process. None if one runs out of time."""
+    command, found = [sys.executable, HERE / "measure.py", side, name], []
+    for _ in range(options.repeats):
+        try:
+            found.append(json.loads(subprocess.check_output(command, timeout=options.limit)))
+        except subprocess.TimeoutExpired:
+            return None
+    return sorted(found, key=lambda result: result["seconds"])[len(found) // 2]
+
+
+def milliseconds(result: dict | None, key: str = "seconds") -> str:
+    return "out of time" if result is None else f"{result[key] * 1000:.1f}"
+
+
+def against_sympy(options: argparse.Namespace) -> Rows:
+    """From the text of the exercise to its last point, after import, with no sheet on either side."""
+    yield "exercise", "exactopt, ms", "plain SymPy, ms", "ratio"
+    ratios = []
+    for name in cases.COMPARED:
+        ours, plain = (measure(side, name, options) for side in ("exactopt", "sympy"))
+        if ours and plain:
+            if math.dist(ours["point"], plain["point"]) > 1e-12:
+                raise SystemExit(f"{name}: the two sides end at {ours['point']} and {plain['point']}")
+            ratios.append(plain["seconds"] / ours["seconds"])
+        yield name, milliseconds(ours), milliseconds(plain), f"{ratios[-1]:.1f}" if ours and plain else ""
+    if ratios:
+        yield (
+            f"geometric mean of the {len(ratios)} that both finish",
+            "",
+            "",
+            f"{statistics.geometric_mean(ratios):.1f}",
+        )
+
+
+def _with_sheets(names: dict[str, cases.Case], options: argparse.Namespace) -> Rows:
+    yield "exercise", "updates", "status", "with the sheet, ms", "peak memory, MB"
+    for name in names:
+        if found := measure("exactopt", name, options):
+            yield name, found["updates"], found["status"], milliseconds(found, "with_sheet"), round(found["megabytes"])
+        else:
+            yield name, "", "", milliseconds(None), ""
+
+
+def sheets(options: argparse.Namespace) -> Rows:
+    """From the text of the exercise to its LaTeX, after import. Memory is that of the whole process."""
+    return _with_sheets(cases.COMPARED | cases.LARGE, options)
+
+
+def methods(options: argparse.Namespace) -> Rows:
+    """Ten iterations of each method, from the text of the exercise to its LaTeX, after import."""
+    return _with_sheets(cases.METHODS, options)
+
+
+def command(options: argparse.Namespace) -> Rows:
+    """The whole command on a small exercise, beside the import of SymPy."""
+    example = HERE.parent / "worked_examples" / "frank_wolfe_quadratic_triangle.opt"
+    commands = {
+        '`python -c "import sympy"`': ["-c", "import sympy"],
+        "`exactopt solve`": ["-m", "exactopt", "solve", example],
+        "`exactopt --help`": ["-m", "exactopt", "--help"],
+    }
+    times: dict[str, list[float]] = {name: [] for name in commands}
+    for _ in range(3 * options.repeats):
+        for name, arguments in commands.items():
+            began = perf_counter()
+            subprocess.check_output([sys.executable, *arguments])
+            times[name].append(perf_counter() - began)
+    medians = [statistics.median(seconds) for seconds in times.values()]
+    yield "command", "ms", "ratio"
+    for name, seconds in zip(commands, medians):
+        yield name, round(seconds * 1000), f"{seconds / medians[0]:.2f}"
+
+
+SUITES = {"sympy": against_sympy, "sheets": sheets, "methods": methods, "command": command}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    parser.add_argument("--repeats", type=int, default=3, help="measurements to take the median of (3)")
+    parser.add_argument("--limit", type=float, default=30, help="seconds for each process (30)")
+    options = parser.parse_args()
+    if unknown := [name for name in options.suites if name not in SUITES]:
+        parser.error(f"there is no suite {unknown[0]}; there are {', '.join(SUITES)}")
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    for name in options.suites or SUITES:
+        print(f"## {name}\n\n{SUITES[name].__doc__}\n")
+        for i, row in enumerate(SUITES[name](options)):
+            print("|", " | ".join(map(str, row)), "|", flush=True)
+            if i == 0:
+                print("|---" + "|--:" * (len(row) - 1) + "|")
+        print()
+
+
+if __name__ == "__main__":
+    main()
