@@ -24,7 +24,8 @@ class Piece:
 
 def pieces(term: sp.Expr, side: int, ranges: Ranges) -> list[Piece] | None:
     """The summands of `term`, each proved convex (side 1) or concave (side -1), or None."""
-    quadratic, rest = [], []
+    quadratic: list[sp.Expr] = []
+    rest: list[sp.Expr] = []
     for summand in sp.Add.make_args(term):
         (rest if as_quadratic(summand, ranges.index) is None else quadratic).append(summand)
     found = []
@@ -38,13 +39,21 @@ def pieces(term: sp.Expr, side: int, ranges: Ranges) -> list[Piece] | None:
 
 def has_convex_domain(term: sp.Expr, ranges: Ranges) -> bool:
     """Whether the points of the region at which `term` is smooth are proved to form a convex set."""
-    for guard in guards(term):
-        span = ranges.unguarded.sharp(guard.inner)
-        if not (span.positive if guard.positive else span.avoids_zero):
-            side = 1 if guard.positive or ranges.of(guard.inner).nonnegative else -1 if (-span).nonnegative else 0
-            if not side or pieces(guard.inner, -side, ranges) is None:
-                return False
-    return True
+    return all(_holds_on_a_convex_set(guard.inner, guard.positive, ranges) for guard in guards(term))
+
+
+def _holds_on_a_convex_set(inner: sp.Expr, positive: bool, ranges: Ranges) -> bool:
+    """The condition is inner > 0 if `positive`, and otherwise inner != 0."""
+    span = ranges.unguarded.sharp(inner)
+    if span.positive if positive else span.avoids_zero:
+        return True
+    if span.nonnegative and (inner.is_Mul or (inner.is_Pow and inner.exp.is_Rational)):
+        # A product that is never negative is positive just where none of its factors is zero.
+        bases = [factor.base if factor.is_Pow else factor for factor in sp.Mul.make_args(inner)]
+        if all(_holds_on_a_convex_set(base, False, ranges.unguarded) for base in bases):
+            return True
+    side = 1 if positive or ranges.of(inner).nonnegative else -1 if (-span).nonnegative else 0
+    return bool(side) and pieces(inner, -side, ranges) is not None
 
 
 def _piece(term: sp.Expr, side: int, ranges: Ranges) -> Piece | None:

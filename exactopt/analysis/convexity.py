@@ -114,7 +114,7 @@ class _Study:
     def constant(self) -> _Finding:
         quadratic = self.f.quadratic
         if quadratic is None or quadratic.degree < 2:
-            return quadratic and ("linear", None)
+            return None if quadratic is None else ("linear", None)
         kind, reason = la.definiteness(self._signed(quadratic.hessian))[0], ConstantHessian(quadratic.hessian)
         if kind < 1 and 0 < len(basis := self.region.directions) < self.region.size:
             reduced = restrict(quadratic.hessian, basis)

@@ -15,6 +15,7 @@ from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.roots import real_roots
+from exactopt.numbers.symbolic import ExactNumber
 
 Bound = Real | None
 Extent = Callable[[la.Vector], tuple[Bound, Bound]]
@@ -75,7 +76,8 @@ class Range:
         return Range(ZERO, None if self.low is None or self.high is None else max(-self.low, self.high), self.nonzero)
 
     def through(self, increasing: Callable[[Real], Real], nonzero: bool) -> Range:
-        return Range(*(None if bound is None else increasing(bound) for bound in (self.low, self.high)), nonzero)
+        low, high = (None if bound is None else increasing(bound) for bound in (self.low, self.high))
+        return Range(low, high, nonzero)
 
     def reciprocal(self) -> Range:
         if self.nonnegative and (self.high is None or self.high):
@@ -97,8 +99,8 @@ class Ranges:
         self.index, self._extent = {symbol: i for i, symbol in enumerate(variables)}, extent
         self._guarded: dict[sp.Expr, Range] = {}
         for guard in guards:
-            # An absolute value is not smooth at 0, but it is defined there.
-            if guard.term.func is not sp.Abs:
+            # A corner is not smooth, but the term is defined there.
+            if guard.term.func not in (sp.Abs, sp.Max, sp.Min):
                 condition = Range(ZERO if guard.positive else None, None, True)
                 self._guarded[guard.inner] = condition & self._guarded.get(guard.inner, Range())
         self._known: dict[sp.Expr, Range] = {}
@@ -118,7 +120,9 @@ class Ranges:
         if found.nonnegative or (-found).nonnegative or sp.count_ops(term) > _MOST_FACTORED_OPERATIONS:
             return found
         found &= self.of(sp.factor_terms(term))
-        return found if found.nonnegative or (-found).nonnegative else found & self.of(sp.factor(term))
+        if found.nonnegative or (-found).nonnegative or term.has(ExactNumber):
+            return found
+        return found & self.of(sp.factor(term))
 
     def _bound(self, term: sp.Expr) -> Range:
         symbols = symbols_of(term)
@@ -147,9 +151,8 @@ class Ranges:
         if term.func is sp.exp:
             return inner.through(Real.exp, True) & Range(ZERO)
         if term.func is sp.log:
-            return Range(*(b if b is not None and b > 0 else None for b in (inner.low, inner.high))).through(
-                Real.log, False
-            )
+            low, high = (b.log() if b is not None and b > 0 else None for b in (inner.low, inner.high))
+            return Range(low, high)
         if term.func is sp.Abs:
             return abs(inner)
         if term.func in (sp.sin, sp.cos):
@@ -157,8 +160,9 @@ class Ranges:
         return Range(-ONE, ONE) if term.func is sp.sign else Range()
 
     def _polynomial(self, term: sp.Expr, symbol: sp.Symbol) -> Range:
-        (ratio,) = Formula([term], [symbol]).on_ratios([Ratio(Polynomial([ZERO, ONE]))]) or ()
-        p, span = ratio.numerator.trimmed(), self.of(symbol)
+        ratios = Formula([term], [symbol]).on_ratios([Ratio(Polynomial([ZERO, ONE]))])
+        assert ratios is not None
+        p, span = ratios[0].numerator.trimmed(), self.of(symbol)
         points = [end for end in (span.low, span.high) if end is not None] or [ZERO]
         values = [p(point) for point in points + real_roots(p.derivative(), span.low, span.high)]
         ends = [side for side, end in ((-1, span.low), (1, span.high)) if end is None and p.degree > 0]

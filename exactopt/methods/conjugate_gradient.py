@@ -8,8 +8,10 @@ from exactopt.methods.descent import descend, heading
 from exactopt.methods.records import Visit
 from exactopt.methods.rosen import face, independent_rows
 from exactopt.methods.setup import Events, Method, Setup
-from exactopt.numbers.linear import Matrix, Vector, along, apply, dot, scale
+from exactopt.numbers.linear import Matrix, Vector, along, apply, combine, dot, scale, solve, subtract, tidied
 from exactopt.numbers.real import Real
+from exactopt.sets.section import restrict
+from exactopt.steps.line import Step
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ def projector_of(setup: Setup) -> Matrix | None:
 def _events(setup: Setup) -> Events:
     projector = projector_of(setup)
     memory: list[tuple[Real, Vector]] = []
+    flat: list[bool] = []
 
     def direct(visit: Visit) -> Visit:
         residual = visit.gradient if projector is None else apply(projector, visit.gradient)
@@ -45,7 +48,16 @@ def _events(setup: Setup) -> Events:
         memory.append((square, d))
         return heading(visit, d, None, reasoning)
 
-    return descend(setup, direct)
+    def foresee(step: Step) -> Vector | None:
+        # On a quadratic, exact steps make the residuals orthogonal, so one step for each dimension leaves none.
+        flat.append(step.flat)
+        f, basis = setup.problem.f, setup.problem.feasible_set.directions
+        if f.quadratic is None or len(flat) != len(basis) or not all(flat):
+            return None
+        weights = solve(restrict(f.quadratic.hessian, basis), apply(basis, f.gradient(setup.start)))
+        return weights and tidied(subtract(setup.start, combine(weights, basis, len(setup.start))))
+
+    return descend(setup, direct, foresee)
 
 
 def _check(setup: Setup) -> None:

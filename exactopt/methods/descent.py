@@ -10,7 +10,7 @@ from exactopt.methods.records import Update, Visit
 from exactopt.methods.setup import Events, Setup
 from exactopt.numbers.linear import Vector, dot, scale, subtract, tidied
 from exactopt.numbers.real import ONE, Real, record_zero
-from exactopt.steps.line import Line, NoMinimum
+from exactopt.steps.line import Line, NoMinimum, Step
 from exactopt.steps.rules import RULES
 
 
@@ -38,7 +38,10 @@ def line_of(setup: Setup, visit: Visit) -> Line:
     return Line(setup.problem, setup.constants, convex, visit.k, visit.x, visit.direction, visit.delta, visit.limit)
 
 
-def descend(setup: Setup, direct: Callable[[Visit], Visit]) -> Events:
+def descend(
+    setup: Setup, direct: Callable[[Visit], Visit], foresee: Callable[[Step], Vector | None] = lambda step: None
+) -> Events:
+    """`foresee` gives the point that a step leads to, where a theorem knows a shorter way to it."""
     visit = arrive(setup, setup.first_index, setup.start)
     for k in count(setup.first_index + 1):
         visit = direct(visit)
@@ -48,7 +51,7 @@ def descend(setup: Setup, direct: Callable[[Visit], Visit]) -> Events:
         if isinstance(step, NoMinimum):
             yield step
             return
-        x = visit.y if visit.y is not None and step.alpha.q == 1 else tidied(line.point(step.alpha))
+        x = foresee(step) or (visit.y if step.alpha.q == 1 else None) or tidied(line.point(step.alpha))
         yield Update(visit, step, x)
         visit = arrive(setup, k, x)
         if step.flat:

@@ -162,7 +162,7 @@ class Solver:
             self.general.kind, self.general.data = "ellipsoid", {"m": centre, "Q": shape, "rho": level}
 
     def linear(self) -> General:
-        general, sign, objective = self.general, self.problem.sign, self.problem.objective
+        general, sign, objective = self.general, self.problem.sign, self.problem.f.expression
         typed = sp.Matrix([objective]).jacobian(self.x).T
         c, data, constant = typed * sign, general.data, objective.xreplace(dict.fromkeys(self.x, sp.S.Zero))
         data["c"] = c

@@ -19,7 +19,7 @@ def symbols_of(term: sp.Expr) -> frozenset[sp.Symbol]:
 
 
 def derivative(term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """Away from the corners of absolute values."""
+    """Away from the corners of absolute values, maxima and minima."""
     if symbol not in symbols_of(term):
         return sp.S.Zero
     if term.is_Symbol:
@@ -36,6 +36,11 @@ def derivative(term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return sp.sign(args[0]) * derivative(args[0], symbol) if term.func is sp.Abs else sp.S.Zero
     if term.func in (sp.exp, sp.log, sp.sin, sp.cos, sp.tan):
         return term.fdiff() * derivative(args[0], symbol)
+    if term.func in (sp.Max, sp.Min):
+        # max(a, b) = (a + b + |a - b|)/2
+        first, rest, side = args[0], term.func(*args[1:]), 1 if term.func is sp.Max else -1
+        a, b = derivative(first, symbol), derivative(rest, symbol)
+        return (a + b + side * sp.sign(first - rest) * (a - b)) / 2
     return term.diff(symbol)
 
 
@@ -79,6 +84,10 @@ def guards(term: sp.Expr) -> tuple[Guard, ...]:
             inner, positive = part.base, not part.exp.is_Integer
         elif part.func in (sp.log, sp.Abs):
             inner, positive = part.args[0], part.func is sp.log
+        elif part.func in (sp.Max, sp.Min):
+            for i, arg in enumerate(part.args[:-1]):
+                found.setdefault((gap := arg - part.func(*part.args[i + 1 :]), False), Guard(part, gap, False))
+            continue
         elif part.func in (sp.tan, sp.cot):
             inner, positive = (sp.cos if part.func is sp.tan else sp.sin)(part.args[0]), False
         else:

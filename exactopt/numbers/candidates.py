@@ -114,7 +114,8 @@ def _radical(h: sp.Expr, inner: list[sp.Expr]) -> Iterator[sp.Expr]:
         w, base = sp.Dummy(), bases[-1]
         top = h.xreplace({f: w ** (2 * f.exp) for f in inner if f.base == base}).as_numer_denom()[0]
         if top.is_polynomial(w):
-            even, odd = [], []
+            even: list[sp.Expr] = []
+            odd: list[sp.Expr] = []
             for (power,), coefficient in sp.Poly(top, w, domain="EX").terms():
                 (odd if power % 2 else even).append(coefficient * base ** (power // 2))
             yield sp.expand(sp.Add(*even) ** 2 - sp.Add(*odd) ** 2 * base)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import sympy as sp
@@ -19,6 +19,9 @@ from exactopt.numbers.tidy import guesses
 
 _MOST_PIECES = 6_000
 _HIGHEST_MULTIPLICITY = 8
+
+# From an isolated zero to closed forms that may be equal to it.
+Guesser = Callable[[Real], Iterable[Real]]
 
 
 class Curve:
@@ -43,7 +46,7 @@ class Curve:
     def on(self, ball: arb, bits: int) -> arb:
         return self._formula.on_balls([ball, *(value.enclosure(bits) for value in self.constants.values())])[0]
 
-    def zeros(self, low: Real, high: Real) -> list[Real]:
+    def zeros(self, low: Real, high: Real, guesser: Guesser = guesses) -> list[Real]:
         """All zeros in [low, high], in increasing order. The function must be smooth there."""
         known = [end for end in (low, high) if self.vanishes_at(end)]
         for guess in candidates(self.expression, self.variable):
@@ -52,7 +55,7 @@ class Curve:
         bits = max([256, *(value.reach for value in self.constants.values())])
         for attempt in (bits, 4 * bits, 16 * bits):
             with precision(attempt):
-                found = _Search(self, known, attempt).run(low, high)
+                found = _Search(self, known, attempt, guesser).run(low, high)
             if found is not None:
                 return sorted(root for root in found if low <= root <= high)
         raise Undecided("the roots of an equation could not all be isolated")
@@ -75,15 +78,16 @@ class Curve:
 
         tag = (self.expression, self.variable, str(low), str(high))
         root = Real.define("zero", tuple(self.constants.values()), Bracket(equation, low, high, rising), tag)
-        record_zero([(self(root), ONE)])
+        root.residual = residual = self(root)
+        record_zero([(residual, ONE)])
         return root
 
 
 class _Search:
     """Bisection, until each piece is proved to hold no zero, a known one only, or a single simple one."""
 
-    def __init__(self, curve: Curve, known: Sequence[Real], bits: int) -> None:
-        self.curve, self.bits = curve, bits
+    def __init__(self, curve: Curve, known: Sequence[Real], bits: int, guesser: Guesser) -> None:
+        self.curve, self.bits, self.guesser = curve, bits, guesser
         self.known = [(root, self._first_nonzero_derivative(root)) for root in known]
 
     def _first_nonzero_derivative(self, root: Real) -> Curve:
@@ -95,7 +99,7 @@ class _Search:
         return slope
 
     def run(self, low: Real, high: Real) -> list[Real] | None:
-        roots = []
+        roots: list[Real] = []
         pieces = [(to_rational(low.enclosure(self.bits).lower()), to_rational(high.enclosure(self.bits).upper()), 0)]
         for _ in range(_MOST_PIECES):
             if not pieces:
@@ -110,7 +114,7 @@ class _Search:
                     self._learn(Real((a, b)[signs.index(0)]))
                 elif signs[0] != signs[1] and not any(Real(a) < root < Real(b) for root, _ in self.known):
                     root = self.curve.isolated_zero(a, b, signs[1] > 0)
-                    short = (g for g in guesses(root) if Real(a) < g < Real(b) and self.curve.vanishes_at(g))
+                    short = (g for g in self.guesser(root) if Real(a) < g < Real(b) and self.curve.vanishes_at(g))
                     roots.append(next(short, root))
                 continue
             if depth > self.bits // 3:

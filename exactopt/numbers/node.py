@@ -24,8 +24,10 @@ class Node:
     rank: tuple[Any, ...] = ()
     # Pairs whose products sum to zero, known from a theorem; kept on the newest number among them.
     fact: tuple[tuple[Node, Node], ...] | None = None
+    # For a zero of a function, the function's value there. Holding it keeps alive the fact that it vanishes.
+    residual: Node | None = None
     lemmas: set[Any] | None = None
-    # The highest precision that this number, or a deep one below it, has needed.
+    # The highest precision that the sign of this number, or of a deep one near it, has needed.
     reach = 0
     _ball = arb(0)
     _bits = 0
@@ -40,6 +42,15 @@ class Node:
             with precision(bits):
                 self._evaluate(bits)
         return self._ball
+
+    def needed(self, bits: int) -> None:
+        """Note that its sign took `bits` bits, so that numbers made from the same parts expect as much."""
+        stack: list[Node] = [self]
+        while stack:
+            node = stack.pop()
+            if node.is_deep and node.reach < bits:
+                node.reach = bits
+                stack += node.args
 
     def _evaluate(self, bits: int) -> None:
         # A stack, since definitions run thousands deep.
@@ -56,6 +67,6 @@ class Node:
                     continue
                 else:
                     node._ball = apply(node.op, [arg._ball for arg in node.args], node.detail)
-                    node.reach = max(bits, *[arg.reach for arg in node.args], 0)
+                    node.reach = max([node.reach, *[arg.reach for arg in node.args]])
                 node._bits = bits
             stack.pop()

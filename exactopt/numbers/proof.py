@@ -7,7 +7,8 @@ count as evidence that something is zero: a bad choice only makes the proof fail
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
 
 from exactopt.numbers.dependence import dependence
 from exactopt.numbers.form import Atom, Form
@@ -20,6 +21,8 @@ _MOST_FACTORED_DEGREE = 40
 _COST_OF_A_MOVE = 10
 _BITS_PER_UNIT = 8_192
 _ARITHMETIC = ("add", "sub", "mul", "inv")
+_FUNCTIONS = ("exp", "log", "sin", "cos")
+_MOST_EQUATIONS = 2
 
 # A polynomial in one unknown: its coefficients, from the constant term up.
 Univariate = list[Expression]
@@ -102,7 +105,23 @@ class _Proof:
                 self.goals.append(premise)
                 self._share_root(unknown, coefficients, relation.coefficients(unknown))
                 return
-        raise _Stuck
+        if not any(self._use_equation(unknown, goal.coefficients(unknown)) for unknown in goal.unknowns):
+            raise _Stuck
+
+    def _use_equation(self, unknown: Unknown, goal: Univariate) -> bool:
+        """Eliminate the value of a function by the equation of an earlier zero, in which the same value occurs."""
+        if not isinstance(unknown, Node) or unknown.op not in _FUNCTIONS:
+            return False
+        for residual in islice(_residuals(unknown), _MOST_EQUATIONS):
+            equation = self._fraction(residual)[0]
+            for twin in equation.unknowns:
+                if twin.op == unknown.op and len(relation := equation.coefficients(twin)) > 1:
+                    premise = Expression.of(unknown.args[0]) - Expression.of(twin.args[0])
+                    if self._may_vanish(premise):
+                        self.goals.append(premise)
+                        self._share_root(unknown, goal, relation)
+                        return True
+        return False
 
     def _use_fact(self, unknown: Unknown, goal: Univariate) -> bool:
         if not self.use_facts or unknown.fact is None:
@@ -196,6 +215,18 @@ class _Proof:
             for i, c in enumerate(divisor[:-1], len(rest) + 1 - len(divisor)):
                 rest[i] = self._charge(rest[i] - head * c)
         return quotient, rest
+
+
+def _residuals(number: Node) -> Iterator[Node]:
+    """Those of the zeros that `number` is made from, nearest first."""
+    queue, seen = [number], {id(number)}
+    for node in queue:
+        if node.residual is not None:
+            yield node.residual
+        for arg in node.args:
+            if id(arg) not in seen:
+                seen.add(id(arg))
+                queue.append(arg)
 
 
 def _assemble(coefficients: Sequence[Expression], unknown: Unknown) -> Expression:

@@ -24,6 +24,7 @@ FORM_DEPTH = 3
 
 # Each precision, and the work that a proof of zero may take there.
 LADDER = ((128, 0), (512, 30_000), (2_048, 30_000), (8_192, 60_000), (32_768, 300_000), (131_072, 300_000))
+_SHORT_PROOF = 2_500
 _NARROW = arb(2) ** -64
 
 _definitions: WeakValueDictionary[Hashable, Real] = WeakValueDictionary()
@@ -73,15 +74,19 @@ class Real(Node):
         return self._sign
 
     def _decide(self, most_bits: int) -> int:
-        for bits, work in LADDER:
-            if bits > most_bits:
-                break
+        rungs = [rung for rung in LADDER if rung[0] <= most_bits]
+        for (bits, work), (finer, _) in zip(rungs, [*rungs[1:], rungs[-1]]):
             ball = self.enclosure(bits)
             if sign := ball_sign(ball):
+                self.needed(bits)
                 return sign
             # Where this run has needed more bits before, a tiny number is likelier than a zero.
-            worth_a_proof = bits == most_bits or (bits >= self.reach and ball.rad() < _NARROW)
-            if work and worth_a_proof and proves_zero(self, bits, work):
+            if not work or (bits < finer and (bits < self.reach or not ball.rad() < _NARROW)):
+                continue
+            if proves_zero(self, bits, _SHORT_PROOF):
+                return self._become_zero()
+            # A long proof that fails costs far more than a look at more bits.
+            if not ball_sign(self.enclosure(finer)) and proves_zero(self, bits, work):
                 return self._become_zero()
         raise Undecided("a number is too close to zero to find its sign, and could not be proved zero")
 

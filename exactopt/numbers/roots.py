@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 from flint import fmpq, fmpq_poly
 
-from exactopt.errors import Undecided
 from exactopt.numbers.bracket import Bracket, horner, precision, to_rational
 from exactopt.numbers.decimals import accurate_ball
 from exactopt.numbers.form import Atom, Form
+from exactopt.numbers.isolation import by_balls, by_sturm, sturm_chain
 from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.real import FORM_BITS, Real
 from exactopt.numbers.tidy import tidy
-
-_MOST_BISECTIONS = 5_000
 
 
 def real_roots(polynomial: Polynomial, low: Real | None = None, high: Real | None = None) -> list[Real]:
@@ -26,13 +22,13 @@ def real_roots(polynomial: Polynomial, low: Real | None = None, high: Real | Non
         factors = fmpq_poly([c.q for c in polynomial.coefficients]).factor()[1]
         roots = sorted(root for factor, _ in factors for root in _irreducible_roots(factor))
     else:
-        roots = _by_sturm(polynomial, low, high)
+        roots = _by_isolation(polynomial, low, high)
     return [root for root in roots if (low is None or root >= low) and (high is None or root <= high)]
 
 
 def only_positive_root(polynomial: Polynomial) -> Real:
     """Of a polynomial that is known to be negative at 0 and to have one positive root, a simple one."""
-    if not any(c.is_deep for c in polynomial.coefficients):
+    if all((form := c.as_form()) and not form.atoms for c in polynomial.coefficients):
         return real_roots(polynomial, Real(0))[0]
     end = fmpq(1)
     while polynomial(Real(end)) <= 0:
@@ -80,55 +76,37 @@ def _radicals(values: list[Real], power: int) -> list[Real]:
     return [value.radical(power) * sign for value in values if value > 0 for sign in (-1, 1)]
 
 
-def _sturm_chain(polynomial: Polynomial) -> list[Polynomial]:
-    chain = [polynomial, polynomial.derivative()]
-    while chain[-1].degree > 0 and (rest := divmod(chain[-2], chain[-1])[1].trimmed()).coefficients:
-        chain.append(-rest)
-    return chain
-
-
 def _dyadic_bound(number: Real) -> fmpq:
     """A power of two above |number|."""
     size = to_rational(accurate_ball(abs(number) + 1, 8).upper())
     return fmpq(2) ** size.ceil().bit_length()
 
 
-def _by_sturm(polynomial: Polynomial, low: Real | None, high: Real | None) -> list[Real]:
+def _by_isolation(polynomial: Polynomial, low: Real | None, high: Real | None) -> list[Real]:
     """At least the roots in [low, high], in increasing order."""
 
     def without(root: Real) -> list[Real]:
         others = real_roots(divmod(polynomial, Polynomial([-root, Real(1)]))[0], low, high)
         return sorted([root, *(other for other in others if other != root)])
 
-    def variations(point: fmpq) -> int:
-        signs = [sign for member in chain if (sign := member(Real(point)).sign())]
-        return sum(a != b for a, b in pairwise(signs))
-
-    chain = _sturm_chain(polynomial)
-    if chain[-1].degree > 0:
-        return real_roots(divmod(polynomial, chain[-1])[0], low, high)
     *lower, lead = polynomial.coefficients
-    cauchy = max(_dyadic_bound(c / lead) for c in lower) if low is None or high is None else None
+    cauchy = max(_dyadic_bound(c / lead) for c in lower) if low is None or high is None else fmpq(0)
     start = -cauchy if low is None else fmpq(0) if low >= 0 else -_dyadic_bound(low)
     end = cauchy if high is None else fmpq(1) if high <= 1 else _dyadic_bound(high)
-    for point in (Real(start), Real(end)):
-        if not polynomial(point):
-            return without(point)
-    roots: list[Real] = []
-    intervals = [(start, variations(start), end, variations(end))]
-    for _ in range(_MOST_BISECTIONS):
-        if not intervals:
-            return roots
-        a, before, b, after = intervals.pop()
-        if before - after == 1:
-            bracket = Bracket(horner, a, b, rising=polynomial(Real(b)) > 0)
-            roots.append(tidy(Real.define("root", polynomial.coefficients, bracket, (str(a), str(b)))))
-            if not roots[-1].is_deep:
-                return without(roots[-1])
-        elif before > after:
-            middle = (a + b) / 2
-            if not polynomial(Real(middle)):
-                return without(Real(middle))
-            between = variations(middle)
-            intervals += [(middle, between, b, after), (a, before, middle, between)]
-    raise Undecided("two roots of a polynomial lie too close together to be told apart")
+    # Balls come first: they need no proof of the zeros that a Sturm chain of deep numbers may hold.
+    deep = any(c.is_deep for c in polynomial.coefficients)
+    intervals = by_balls(polynomial, start, end) if deep else None
+    if intervals is None:
+        chain = sturm_chain(polynomial)
+        if chain[-1].degree > 0:
+            return real_roots(divmod(polynomial, chain[-1])[0], low, high)
+        intervals = by_sturm(chain, start, end)
+    roots = []
+    for a, b in intervals:
+        if a == b:
+            return without(Real(a))
+        bracket = Bracket(horner, a, b, rising=polynomial(Real(b)) > 0)
+        roots.append(tidy(Real.define("root", polynomial.coefficients, bracket, (str(a), str(b)))))
+        if not roots[-1].is_deep:
+            return without(roots[-1])
+    return roots

@@ -14,7 +14,7 @@ from exactopt.numbers.tidy import tidy
 from exactopt.steps.choice import StepChoice
 from exactopt.steps.line import Line, NoMinimum, Step
 from exactopt.steps.profile import CLOSEST_APPROACH, Profile
-from exactopt.steps.tail import Tail, curve_tail, rational_tail
+from exactopt.steps.tail import Tail, curve_tail, period, rational_tail, slopes_between
 
 RAY_REACHES = tuple(Real(4**k) for k in range(6))
 
@@ -41,7 +41,12 @@ def exact(line: Line, choice: StepChoice) -> Step | NoMinimum:
         return _on_a_ray(profile, profile.g)
     if fault := profile.first_break(line.limit):
         return _before_a_break(profile, *fault)
-    search = _compare(profile, line.limit)
+    try:
+        search = _compare(profile, line.limit)
+    except Undecided:
+        if line.limit is not None and (step := _by_convexity(profile, line.limit)):
+            return step
+        raise
     if line.limit is None:
         assert isinstance(profile.g, Ratio)
         search = replace(search, tail=rational_tail(profile.g, line.problem.sign))
@@ -49,9 +54,24 @@ def exact(line: Line, choice: StepChoice) -> Step | NoMinimum:
 
 
 def _before_a_break(profile: Profile, a: Real, guard: Guard) -> Step:
-    if step := _by_convexity(profile, a):
+    if step := _by_convexity(profile, a) or (_up_to_an_edge(profile, a) if a and profile.ends_at(a, guard) else None):
         return step
     raise profile.broken(a, guard)
+
+
+def _up_to_an_edge(profile: Profile, edge: Real) -> Step | None:
+    """g ends at a singular point: search up to a point short of it, beyond which g is monotone."""
+    line, f = profile.line, profile.line.problem.f
+    g, last = profile.curve(f.expression), f.value_or_none(line.point(edge))
+    for halvings in (2, 4, 8, 16, 32):
+        start = edge - edge / 2**halvings
+        slopes = slopes_between(g, line.problem.sign, start, edge)
+        if slopes.nonnegative:
+            return _step(replace(_compare(profile, start), tail=Tail("worsens", start)), line.problem.sign)
+        if slopes.high is not None and slopes.high < 0 and last is not None and edge == line.limit:
+            search = _compare(profile, start, with_end=False)
+            return _step(replace(search, values=(*search.values, (edge, last))), line.problem.sign)
+    return None
 
 
 def roots_of(profile: Profile, high: Real | None) -> Search:
@@ -77,21 +97,31 @@ def _best(search: Search, sign: int) -> tuple[Real, Real]:
 
 
 def _choose(search: Search, sign: int) -> Step | NoMinimum:
-    (alpha, value), tail = _best(search, sign), search.tail
+    tail = search.tail
     if tail and tail.kind == "unbounded":
         return NoMinimum("unbounded", search)
-    if tail and tail.limit is not None and (tail.limit - value) * sign < 0:
+    if tail and tail.limit is not None and (tail.limit - _best(search, sign)[1]) * sign < 0:
         return NoMinimum("not-attained", search)
+    return _step(search, sign)
+
+
+def _step(search: Search, sign: int) -> Step:
+    alpha = _best(search, sign)[0]
     return Step(alpha, search, flat=any(alpha is root for root in search.roots))
 
 
 def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
     sign = profile.line.problem.sign
+    if (turn := period(g)) and not profile.first_break(turn):
+        return _step(replace(_compare(profile, turn, with_end=False), tail=Tail("no-better", turn)), sign)
+    for reach in RAY_REACHES if profile.line.convex else ():
+        if profile.first_break(reach):
+            break
+        if profile.slope(reach) * sign > 0 and (step := _by_convexity(profile, reach)):
+            return step
     for reach in RAY_REACHES:
         if fault := profile.first_break(reach):
             return _before_a_break(profile, *fault)
-        if profile.slope(reach) * sign > 0 and (step := _by_convexity(profile, reach)):
-            return step
         search = _compare(profile, reach, with_end=False)
         if tail := curve_tail(g, sign, reach, _best(search, sign)[1]):
             return _choose(replace(search, tail=tail), sign)
@@ -99,7 +129,7 @@ def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
         reach = Real(2**doubling)
         if not profile.first_break(reach) and (step := _by_convexity(profile, reach)):
             return step
-    raise Undecided("the behaviour of g(a) for large a could not be settled")
+    raise Undecided("the behaviour of g(a) for large a could not be settled; `step: first-stationary` does not need it")
 
 
 def _by_convexity(profile: Profile, end: Real) -> Step | None:
@@ -113,6 +143,9 @@ def _by_convexity(profile: Profile, end: Real) -> Step | None:
     try:
         high = next((a for a in (end - margin for margin in margins) if profile.slope(a) * sign > 0), None)
         low = next((a for a in margins if profile.slope(a) * sign < 0), None)
+        if high is not None and low is not None and low * 2 < high and profile.slope(low * 2) * sign > 0:
+            # A long direction puts the root near 0, and g' can be too steep to enclose far beyond it.
+            high = low * 2
         # The formula of g' may have a value where g has none.
         profile.g(high or end)
         if high is not None and low is not None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from exactopt.errors import DomainError
@@ -13,6 +15,7 @@ from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.roots import real_roots
 from exactopt.numbers.symbolic import as_typed, closed_form, to_sympy
+from exactopt.numbers.tidy import guesses
 from exactopt.steps.line import Line
 
 STEP = sp.Symbol("_a", real=True)
@@ -33,6 +36,9 @@ class Profile:
     def _along(self, expression: sp.Expr, formula: Formula) -> Ratio | Curve:
         if ratios := formula.on_ratios(self._ratios):
             return ratios[0].trimmed()
+        return self.curve(expression)
+
+    def curve(self, expression: sp.Expr) -> Curve:
         if not self._path:
             for symbol, x, d in zip(self._f.variables, self.line.x, self.line.d):
                 self._path[symbol] = self._symbolic(x) + STEP * self._symbolic(d)
@@ -51,7 +57,14 @@ class Profile:
         if isinstance(self.slope, Ratio):
             return real_roots(self.slope.numerator, low, high)
         assert high is not None
-        return self.slope.zeros(low, high)
+        return self.slope.zeros(low, high, self._guesses)
+
+    def _guesses(self, root: Real) -> Iterator[Real]:
+        """A step may be short itself, or be a long number that leads to a short coordinate."""
+        yield from guesses(root)
+        for x, d in zip(self.line.x, self.line.d):
+            if d:
+                yield from ((target - x) / d for target in guesses(x + root * d))
 
     def first_break(self, high: Real | None) -> tuple[Real, Guard] | None:
         """The least a in [0, high] at which g is not smooth, and the term to blame."""
@@ -68,6 +81,16 @@ class Profile:
             if zeros:
                 found = zeros[0], guard
         return found
+
+    def ends_at(self, a: Real, guard: Guard) -> bool:
+        """Whether it is proved that g has no value past its break at `a`."""
+        limit = self.line.limit
+        if limit is not None and a == limit:
+            return True
+        inner = self._along(guard.inner, Formula([guard.inner], self._f.variables))
+        if not guard.positive or not isinstance(inner, Ratio) or inner.denominator is not None:
+            return False
+        return len(real_roots(inner.numerator, a, limit)) == 1 and inner(a + 1 if limit is None else limit) < 0
 
     @staticmethod
     def short_of(a: Real) -> Real:

@@ -1,21 +1,27 @@
-"""How g behaves for all large a, which a search along a ray has to settle."""
+"""How g behaves for all large a, which a search along a ray has to settle, or just before a singular end."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from math import lcm
 
 import sympy as sp
 
-from exactopt.analysis.ranges import Ranges, on_interval
+from exactopt.analysis.ranges import Range, Ranges, on_interval
 from exactopt.errors import ExactoptError
-from exactopt.numbers.calculus import guards
+from exactopt.numbers.bracket import ball_sign
+from exactopt.numbers.calculus import derivative, guards
 from exactopt.numbers.curve import Curve
 from exactopt.numbers.formula import Formula, from_sympy
 from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.ratio import Ratio
-from exactopt.numbers.real import ZERO, Real
+from exactopt.numbers.real import PI, ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.numbers.tidy import tidy
+
+_MOST_TURNS = 24
+_MOST_DERIVATIVES = 3
 
 
 @dataclass(frozen=True)
@@ -36,15 +42,42 @@ def rational_tail(g: Ratio, sign: int) -> Tail:
     return Tail("tends", limit=top[-1] / bottom[-1] if len(top) == len(bottom) else ZERO)
 
 
+def _with_numbers(curve: Curve) -> sp.Expr:
+    return curve.expression.xreplace({symbol: to_sympy(value) for symbol, value in curve.constants.items()})
+
+
+def slopes_between(g: Curve, sign: int, start: Real, edge: Real) -> Range:
+    """Bounds on sign · g' over [start, edge), where g is smooth."""
+    ranges = on_interval(g.variable, start, edge, guards(_with_numbers(g)))
+    return ranges.of(sign * _with_numbers(g.derivative()))
+
+
+def period(g: Curve) -> Real | None:
+    """A period of g, if it is built from waves whose speeds are in small whole ratios."""
+    value, a = _with_numbers(g), g.variable
+    waves = sorted((wave for wave in value.atoms(sp.sin, sp.cos) if wave.has(a)), key=sp.default_sort_key)
+    rates = [derivative(wave.args[0], a) for wave in waves]
+    if not waves or any(term.has(a) for term in (*rates, value.xreplace({wave: sp.Dummy() for wave in waves}))):
+        return None
+    speeds = [abs(speed) for speed in map(from_sympy, rates) if speed]
+    ratios = [tidy(speed / max(speeds)).q for speed in speeds]
+    if not ratios or any(ratio is None for ratio in ratios):
+        return None
+    turns = lcm(*(int(ratio.q) for ratio in ratios if ratio is not None))
+    return PI * 2 * turns / max(speeds) if turns <= _MOST_TURNS else None
+
+
 def curve_tail(g: Curve, sign: int, start: Real, best: Real) -> Tail | None:
     """What can be proved about g on [start, ∞), given the `best` value before it. A g that tends does so steadily."""
-    numbers = {symbol: to_sympy(value) for symbol, value in g.constants.items()}
-    value, slope = (sign * curve.expression.xreplace(numbers) for curve in (g, g.derivative()))
+    value, slope = sign * _with_numbers(g), sign * _with_numbers(g.derivative())
     ranges = on_interval(g.variable, start, None)
     for guard in guards(value):
         span = ranges.sharp(guard.inner)
         if not (span.positive if guard.positive else span.avoids_zero):
             return None
+    for side, kind in ((sign, "worsens"), (-sign, "unbounded")):
+        if _stays_positive(g.derivative(), side, start, ranges):
+            return Tail(kind, start)
     slopes, floor = ranges.sharp(slope), ranges.of(value).low
     if slopes.nonnegative:
         return Tail("worsens", start)
@@ -52,12 +85,23 @@ def curve_tail(g: Curve, sign: int, start: Real, best: Real) -> Tail | None:
         return Tail("no-better", start)
     if (slopes.high is not None and slopes.high < 0) or _outruns_its_wiggles(value, g.variable, ranges):
         return Tail("unbounded", start)
-    if (-slopes).positive and not numbers and not value.has(sp.sin, sp.cos, sp.tan):
+    if (-slopes).positive and not g.constants and not value.has(sp.sin, sp.cos, sp.tan):
         # Gruntz's algorithm decides limits of functions built from exp and log.
         with suppress(ExactoptError, NotImplementedError, sp.PoleError):
             limit = sp.limit(value, g.variable, sp.oo)
             return Tail("unbounded", start) if limit is -sp.oo else Tail("tends", start, from_sympy(limit) * sign)
     return None
+
+
+def _stays_positive(h: Curve, side: int, start: Real, ranges: Ranges) -> bool:
+    """Whether side · h and its derivatives are positive at `start`, up to one that is never negative beyond it."""
+    for _ in range(_MOST_DERIVATIVES):
+        if ball_sign(h(start).enclosure(256)) != side:
+            break
+        h = h.derivative()
+        if ranges.of(side * _with_numbers(h)).nonnegative:
+            return True
+    return False
 
 
 def _outruns_its_wiggles(value: sp.Expr, a: sp.Symbol, ranges: Ranges) -> bool:
