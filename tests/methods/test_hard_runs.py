@@ -1,0 +1,105 @@
+"""Runs that need more than arithmetic: singular ends, rays, and zeros that are hard to prove."""
+
+import pytest
+import sympy as sp
+
+import exactopt as eo
+
+u, v, w, t = sp.symbols("u v w t", real=True)
+HALF, THIRD = sp.Rational(1, 2), sp.Rational(1, 3)
+TRIANGLE = [u + v <= 3, u >= 0, v >= 0]
+
+
+@pytest.mark.parametrize(
+    ("f", "sense"),
+    [
+        (sp.sqrt(u * v), "max"),
+        (sp.log(u * v), "max"),
+        (sp.sqrt(u) * v, "max"),
+        (1 / u + 1 / v - u * v**2, "min"),
+        (u * sp.log(u) + v * sp.log(v) - 5 * u * v + u, "min"),
+        (u ** (3 * HALF) - v**2, "min"),
+    ],
+)
+def test_a_search_up_to_a_singular_vertex_finds_the_best_step(f, sense):
+    run = eo.frank_wolfe(eo.Problem(f, TRIANGLE, sense=sense), (1, HALF), iterations=3)
+    value = sp.lambdify([u, v], f if sense == "min" else -f, "math")
+    assert run.iterations and run.status != "undecided"
+    for update in run.iterations:
+        (p, q), (d, e) = map(float, update.x), map(float, update.direction)
+        best = min(value(p + d * k / 500, q + e * k / 500) for k in range(500))
+        assert value(*map(float, update.next)) <= best + 1e-12
+
+
+def test_a_search_into_a_pole_is_refused():
+    with pytest.raises(eo.InputError, match="undefined or not smooth"):
+        eo.frank_wolfe(eo.Problem(sp.log(u) + v**2, TRIANGLE), (1, 1))
+
+
+@pytest.mark.parametrize(
+    ("f", "start", "point"),
+    [
+        (sp.sin(u) + sp.cos(u), [0], (-3 * sp.pi / 4,)),
+        (-sp.sin(u) - sp.sin(v) - sp.sin(u + v), (0, 0), (sp.pi / 3, sp.pi / 3)),
+        (sp.exp(u**2 + v**2) + u**2 + v**2, (1, 2), (0, 0)),
+    ],
+)
+def test_periodic_and_steep_rays(f, start, point):
+    run = eo.steepest_descent(eo.Problem(f), start)
+    assert (run.status, run.point, len(run.iterations)) == ("stationary", point, 1)
+
+
+def test_a_steep_segment():
+    run = eo.projected_gradient(eo.Problem(sp.exp(u**2 + v**2) + u**2 + v**2, [u <= 5]), (1, 2))
+    assert (run.conclusion, run.point) == ("global-optimum", (0, 0))
+
+
+def test_an_exponential_outruns_a_parabola():
+    run = eo.steepest_descent(eo.Problem(u * sp.exp(v) + u**2 + v**2), (0, 0))
+    assert (run.status, run.point) == ("unbounded", (-HALF, 0))
+
+
+def test_a_long_step_that_lands_on_a_short_point():
+    run = eo.rosen(eo.Problem(sp.log(sp.exp(u) + sp.exp(v)), [sp.Eq(u + v, 0)]), (1, -1))
+    assert (run.point, run.value) == ((0, 0), sp.log(2))
+
+
+def test_conjugate_gradients_end_on_irrational_data():
+    f = sp.sqrt(2) * u**2 + sp.pi * v**2 + u * v + sp.sqrt(5) * w**2 - u - w + t**2 + t * w
+    run = eo.conjugate_gradient(eo.Problem(f, variables=[u, v, w, t]), (1, 1, 1, 1))
+    last = run.iterations[-1]
+    assert (run.conclusion, len(run.iterations)) == ("global-optimum", 4)
+    stepped = [float(x) + float(last.alpha) * float(d) for x, d in zip(last.x, last.direction)]
+    assert list(map(float, run.point)) == pytest.approx(stepped)
+
+
+def test_a_secular_equation_with_transcendental_coefficients():
+    f = (u + 2) ** 2 + 2 * (v + 1) ** 2 + (w - 2) ** 2 + sp.exp(w)
+    problem = eo.Problem(f, [(u - 1) ** 2 + (v + 1) ** 2 + (w - 1) ** 2 <= sp.Rational(5, 4)])
+    run = eo.projected_newton(problem, (1, -HALF, 1), iterations=3)
+    assert (run.status, run.point[1]) == ("iteration-limit", -1)
+
+
+def test_newton_goes_on_while_its_error_squares():
+    problem = eo.Problem(u**2 + v**2 - sp.log(1 - u - v) - sp.log(u))
+    run = eo.newton(problem, ("1/4", "1/4"), step="armijo b=1/4", iterations=8)
+    assert run.status == "iteration-limit"
+    assert 0 < abs(float(run.iterations[-1].gradient[0])) < 1e-30
+
+
+def test_a_maximum_in_the_objective_is_differentiated_away_from_its_corner():
+    problem = eo.Problem(sp.Max(u, v) + (u - 3) ** 2 + v**2, [u >= 2, v <= 1])
+    assert eo.projected_gradient(problem, (3, 1)).point == (5 * HALF, 0)
+    with pytest.raises(eo.InputError, match="not differentiable"):
+        eo.newton(eo.Problem(problem.objective), (THIRD, THIRD))
+
+
+def test_the_equation_of_an_earlier_search_proves_the_last_point_stationary():
+    run = eo.rosen(eo.Problem((u - 1) ** 2 + (v + 1) ** 2 + sp.exp(v - u), [u + v <= 2]), (1, 1))
+    assert (run.conclusion, len(run.iterations)) == ("global-optimum", 2)
+    assert float(run.point[0]) == pytest.approx(-float(run.point[1]))
+
+
+def test_a_slope_whose_sturm_chain_skips_degrees():
+    run = eo.steepest_descent(eo.Problem((u**2 + v**2) ** 4 - u), (1, "1/4"), iterations=6)
+    assert list(map(float, run.point)) == pytest.approx([8 ** (-1 / 7), 0], abs=0.01)
