@@ -119,4 +119,7 @@ def multiply(left: Vector | Matrix, right: Vector | Matrix, *, dotted: bool) -> 
         return Vector(tuple(dot(left.entries, column) for column in zip(*right.rows)), is_row=True)
     if not (dotted or left.is_row):
         raise ShapeError("this product of vectors is ambiguous: write `a^T b` or `dot(a, b)` for the inner product")
-    return dot(left.entries, right.entries)
+    inner = dot(left.entries, right.entries)
+    # x^T Q x is read more easily multiplied out than as a sum of products of sums.
+    is_form = all(entry.is_Symbol for entry in right.entries) and any(entry.is_Add for entry in left.entries)
+    return sp.Add(*(sp.expand_mul(term, deep=False) for term in sp.Add.make_args(inner))) if is_form else inner

@@ -75,8 +75,8 @@ def factor(part: Math) -> Math:
 
 
 def times(left: Math, right: Math) -> Math:
-    right = factor(right)
-    return math(factor(left), "" if right.tex.startswith("(") else r"\cdot", right)
+    left, right = factor(left), factor(right)
+    return math(left, "" if left.tex.startswith("(") and right.tex.startswith("(") else r"\cdot", right)
 
 
 def signed_sum(terms: Iterable[Math]) -> Math:

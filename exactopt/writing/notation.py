@@ -28,7 +28,7 @@ class Notation:
         # x may be the vector of x1, x2, …, or the only variable.
         natural = {"x"} if len(variables) == 1 or (indexed and "x" not in taken) else set()
         clashes = (stems - natural) & set(_VECTORS)
-        bold = clashes & {"x", "y", "z", "d"}
+        bold = clashes & {"x", "y", "z", "d", "c"}
         self.letters = dict(_LETTERS)
         self.letters |= {name: rf"\mathbf{{{name}}}" if bold or name in clashes else name for name in _VECTORS}
         self.letters["a"] = next((name for name in ("a", "t", "s") if name not in taken), r"\tau")

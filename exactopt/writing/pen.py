@@ -160,7 +160,9 @@ class Pen:
         if len(x) > FEW:
             return None
         size = self.number(abs(step))
-        scaled = times(size, self.vector(d)) if size.tex != "1" else factor(self.vector(d))
+        scaled = factor(self.vector(d))
+        if size.tex != "1":
+            scaled = math(factor(size), scaled) if d[1:] else times(size, scaled)
         return math(self.vector(x), "-" if step < 0 else "+", scaled)
 
     def combination(self, terms: Iterable[tuple[Real, Part]]) -> Math:

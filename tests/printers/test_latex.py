@@ -93,7 +93,7 @@ def test_long_table_repeats_its_header():
 @pytest.mark.parametrize(("count", "size", "parts"), [(5, "", 1), (6, r"\small", 1), (12, r"\footnotesize", 2)])
 def test_wide_table_shrinks_and_then_splits(count, size, parts):
     source = body(Table((("k",), *[("x",)] * count), ((("first",), *[(Math("12345678"),)] * count),)))
-    assert source.startswith(rf"\begin{{center}}{size}\setlength")
+    assert source.startswith(rf"{{\centering{size}\setlength")
     assert (source.count("first"), source.count("12345678")) == (parts, count)
 
 

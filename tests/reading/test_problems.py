@@ -116,7 +116,7 @@ def test_relations(typed, expected):
 
 
 def test_a_hull_keeps_its_points_and_line():
-    (hull,) = read_problem("min u + v\ns.t. x in hull((0,0), (2, 0), (0, 1))").problem.constraints
+    (hull,) = read_problem("min u + v\ns.t. x in hull((0,0), (2, 0), (0, 1))").problem.stated
     assert (hull, hull.line) == (InHull((u, v), ((0, 0), (2, 0), (0, 1))), 2)
 
 

@@ -63,7 +63,8 @@ def _blocks(blocks: Sequence[Block], room: float, nested: bool, heading: str = "
             text = text.rstrip()
             continue
         if text:
-            yield text + (r"\par\nopagebreak" if text == heading else "")
+            leads_in = text == heading or (text.endswith(":") and isinstance(block, (Table, Items)))
+            yield text + r"\par\nopagebreak" * leads_in
         text = ""
         match block:
             case Paragraph(parts):

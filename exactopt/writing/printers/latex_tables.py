@@ -47,13 +47,13 @@ def table(block: Table, room: float) -> str:
     for group in split_columns(widths, inner, _GAP):
         columns = "".join("l" if prose[i] else "c" for i in group) + ("@{}l" if block.marked else "")
         for numbers in _split_rows(heights):
-            lines = [rf"\begin{{center}}{setup}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
+            lines = [rf"{{\centering{setup}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
             for n in [0, *numbers] if block.header else numbers:
                 mark = [r"\quad$\leftarrow$"] if n - 1 in block.marked else []
                 lines.append("  " + " & ".join([*(sources[n][i] for i in group), *mark]) + r" \\")
                 if n == 0 and numbers:
                     lines.append(r"  \hline")
-            parts.append("\n".join([*lines, r"  \hline", r"\end{tabular}", r"\end{center}"]))
+            parts.append("\n".join([*lines, r"  \hline", r"\end{tabular}\par\smallskip}"]))
     return "\n".join(parts)
 
 

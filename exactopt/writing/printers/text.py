@@ -27,7 +27,8 @@ def to_text(document: Document, unicode: bool = True, width: int = 100) -> str:
     """Without `unicode`, formulas and rules are ASCII; words stay in their own alphabet."""
     printer = _Printer(unicode, max(width, _NARROWEST))
     chunks = [printer.heading((document.title,), "═" if unicode else "="), *printer.blocks(document.blocks, False)]
-    return "\n\n".join("\n".join(lines) for lines in chunks if any(lines)) + "\n"
+    text = "\n\n".join("\n".join(lines) for lines in chunks if any(lines)) + "\n"
+    return text if unicode else text.replace("–", "-")
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from exactopt.numbers.real import Real
 from exactopt.sets.ball import Ball, Opposite, Radial
 from exactopt.writing.document import Math
-from exactopt.writing.maths import equation, fraction, length, math, wrap
+from exactopt.writing.maths import equation, factor, fraction, length, math, wrap
 from exactopt.writing.pen import FEW, Pen
 from exactopt.writing.sets.base import Task, derive, describe, explain
 
@@ -43,12 +44,15 @@ def derive_on_ball(pen: Pen, subproblem: str, shifted: bool) -> None:
     pen.show(pen.math(f"<y> = {solution}", **fields))
 
 
-def _scaled(pen: Pen, ball: Ball, sign: str, name: Math, values: tuple, size: Math) -> tuple[Math, Math | None]:
+def _scaled(pen: Pen, ball: Ball, sign: str, name: Math, values: tuple, size: Real) -> tuple[Math, Math | None]:
     """centre ± r v / ‖v‖, as a formula and with the numbers put in."""
     shifted = any(ball.centre)
     lead = "" if sign == "+" and not shifted else sign
     formula = math(pen.notation["m"] if shifted else "", lead, "r", fraction(name, length(name)))
-    numbers = math(pen.vector(ball.centre) if shifted else "", lead, fraction(pen.number(ball.radius), size))
+    radius, divisor = pen.number(ball.radius), pen.number(size)
+    stacked = r"\frac" in radius.tex + divisor.tex
+    ratio = factor(pen.number(ball.radius / size)) if stacked else fraction(radius, divisor)
+    numbers = math(pen.vector(ball.centre) if shifted else "", lead, ratio)
     return formula, math(numbers, pen.operand(values)) if len(values) <= FEW else None
 
 
@@ -61,7 +65,7 @@ def _length(pen: Pen, name: Math, values: tuple, size: Math) -> Math:
 def _(reasoning: Opposite, pen: Pen, task: Task) -> None:
     size = pen.number(reasoning.length)
     pen.say("ball.apply", cost=task.given)
-    steps = _scaled(pen, reasoning.ball, "-", task.given, reasoning.c, size)
+    steps = _scaled(pen, reasoning.ball, "-", task.given, reasoning.c, reasoning.length)
     pen.show(_length(pen, task.given, reasoning.c, size), task.solution(pen, *steps))
 
 
@@ -75,4 +79,4 @@ def _(reasoning: Radial, pen: Pen, task: Task) -> None:
         pen.say("projection.inside", test=test, solution=task.solution(pen, task.given))
     else:
         pen.say("projection.outside", test=test)
-        pen.show(task.solution(pen, *_scaled(pen, ball, "+", name, reasoning.offset, size)))
+        pen.show(task.solution(pen, *_scaled(pen, ball, "+", name, reasoning.offset, reasoning.distance)))

@@ -89,8 +89,8 @@ def projected_gradient(pen: Pen, setup: Setup, visit: Visit) -> None:
 
 def accelerated_gradient(pen: Pen, setup: Setup, visit: Visit) -> None:
     if not isinstance(found := visit.reasoning, Momentum):
-        pen.say("iteration.test-step")
-        projected_gradient(pen, setup, visit)
+        assert visit.z is not None
+        pen.say("iteration.test-step", point=equation(pen.math("<xk> <minus> <alphak> <grad>"), pen.vector(visit.z)))
         return
     assert visit.y is not None and visit.z is not None and visit.direction is not None and visit.limit is not None
     following = la.tidied(la.add(visit.x, visit.direction))
@@ -215,7 +215,11 @@ def projected_newton(pen: Pen, setup: Setup, visit: Visit) -> None:
     if not any(slope):
         pen.say("newton.model-free")
     elif isinstance(found, ActiveSet):
-        pen.say("newton.model-rows", multipliers=multiplier_list(pen, found.active, found.multipliers))
+        pen.say(
+            "newton.model-rows",
+            rows=row_numbers(pen, found.active),
+            multipliers=multiplier_list(pen, found.active, found.multipliers),
+        )
     else:
         pen.say("newton.model-normal")
     _towards(pen, visit)

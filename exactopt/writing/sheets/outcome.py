@@ -50,6 +50,7 @@ def remark_on_step(pen: Pen, setup: Setup) -> None:
                 "setting.long-step",
                 step=equation(letter, pen.number(step)),
                 bound=equation("2/L", pen.number(2 / known)),
+                lipschitz=equation("L", pen.number(known)),
             )
 
 

@@ -46,7 +46,8 @@ def run_sheet(trace: Trace, style: Style) -> Document:
             outcome.table(pen, trace)
     pen.k = trace.k
     if trace.last is not None and trace.status not in ("iteration-limit", "undecided") and not _ends_on_a_move(trace):
-        with pen.section("heading.iteration", number=pen.k):
+        only_a_test = len(trace.updates) >= setup.most_updates
+        with pen.section("heading.test" if only_a_test else "heading.iteration", number=pen.k):
             _visit(pen, setup, trace.last)
             if trace.no_minimum is not None:
                 pen.paragraph()

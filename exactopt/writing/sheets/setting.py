@@ -17,6 +17,8 @@ _MOST_PIECES = 6
 
 def describe_set(pen: Pen) -> None:
     region = pen.problem.feasible_set
+    if pen.problem.constraints:
+        pen.say("setting.set")
     sets.describe(region, pen, pen.notation["S"], pen.problem.variables)
     if region.kind != "space":
         pen.say("setting.compact" if region.is_bounded else "setting.closed")
@@ -57,7 +59,9 @@ def explain_convexity(pen: Pen, f: Function, found: Convexity) -> None:
         _constant_hessian(pen, reason, found)
     elif isinstance(reason, DiagonalHessian):
         hessian = equation(r"\nabla^2 f", _diagonal([pen.expression(entry) for entry in reason.entries]))
-        pen.say("convexity.diagonal-strict" if found.verdict == "strict" else "convexity.diagonal", hessian=hessian)
+        shape = "diagonal" if reason.entries[1:] else "second"
+        hessian = hessian if reason.entries[1:] else equation("f''", pen.expression(reason.entries[0]))
+        pen.say(f"convexity.{shape}" + "-strict" * (found.verdict == "strict"), hessian=hessian)
     elif isinstance(reason, Minors):
         pen.say("convexity.minors")
         pen.show(equation(r"\nabla^2 f", symbolic_hessian(pen, f)))

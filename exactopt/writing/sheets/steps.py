@@ -39,6 +39,16 @@ def name_rule(pen: Pen, choice: StepChoice) -> Line:
     return pen.words(f"step.{choice.rule}")
 
 
+def _substituted(pen: Pen, visit: Visit) -> Math:
+    """The objective with the line put in, not multiplied out."""
+    constants, path, step = dict[sp.Symbol, Real](), {}, sp.Symbol("_a")
+    for i, (symbol, *values) in enumerate(zip(pen.problem.variables, visit.x, visit.direction or ())):
+        x, d = sp.symbols(f"_x{i} _d{i}")
+        constants |= dict(zip((x, d), values))
+        path[symbol] = x + step * d
+    return function_of_step(pen, Curve(pen.problem.f.expression.xreplace(path), step, constants))
+
+
 def function_of_step(pen: Pen, g: Ratio | Curve) -> Math:
     a = pen.notation["a"]
     if isinstance(g, Ratio):
@@ -75,9 +85,11 @@ def show_profile(pen: Pen, search: Search, visit: Visit) -> None:
     if len(visit.x) <= FEW:
         entries = (pen.combination([(x, ""), (d, a)]) for x, d in zip(visit.x, visit.direction))
         path = wrap("f(", joined(", ", entries), ")")
+    has_powers = isinstance(search.g, Ratio) and search.g.numerator.degree > 2 and len(visit.x) <= FEW
+    middle = _substituted(pen, visit) if has_powers else None
     pen.say("search.along")
     pen.show(
-        equation(pen.math("g(<a>)"), path or pen.math("f(<xk> + <a> <dk>)"), function_of_step(pen, search.g)),
+        equation(pen.math("g(<a>)"), path or pen.math("f(<xk> + <a> <dk>)"), middle, function_of_step(pen, search.g)),
         equation(pen.math("g'(<a>)"), function_of_step(pen, search.slope)),
     )
 

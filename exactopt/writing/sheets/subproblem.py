@@ -10,7 +10,7 @@ from exactopt.numbers.linear import norm, scale, subtract, zeros
 from exactopt.sets.base import Descent, Found
 from exactopt.writing import sets
 from exactopt.writing.document import Document, Line, Math
-from exactopt.writing.maths import equation, joined, math, matrix, transposed
+from exactopt.writing.maths import equation, factor, fraction, joined, math, matrix, transposed, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sets.ball import derive_on_ball
 from exactopt.writing.sets.ellipsoid import derive_on_ellipsoid
@@ -118,7 +118,7 @@ def _describe(pen: Pen, general: General, normal: Math, level: Math) -> None:
 
 
 def _general(pen: Pen, general: General, method: str) -> None:
-    normal, level = Math(r"\mathbf{n}"), Math(r"\beta")
+    normal, level = pen.notation["w"], Math(r"\beta")
     with pen.section("heading.setting"):
         _describe(pen, general, normal, level)
         if general.provided:
@@ -140,10 +140,30 @@ def _general(pen: Pen, general: General, method: str) -> None:
         if quantities := _named(pen, general, names):
             pen.say("general.here")
             pen.show(*quantities)
-        pen.items(_case(pen, case) for case in general.cases)
+        cases = general.cases
+        if cases[0].name == "cost":
+            _support_point(pen, general)
+            cases = cases[1:]
+        if cases:
+            pen.items(_case(pen, case) for case in cases)
         if general.value is not None and not general.value.has(sp.Piecewise):
             pen.say("general.value")
             pen.show(pen.expression(general.value))
+
+
+def _support_point(pen: Pen, general: General) -> None:
+    """With the common factor in front, which each coordinate would repeat."""
+    data, condition = general.data, general.cases[0].condition
+    if condition:
+        pen.say("general.when", condition=pen.series(map(pen.expression.relation, condition)))
+    weight = pen.expression(data["weight"])
+    if general.kind == "ball":
+        ratio = fraction(pen.expression(data["r"]), wrap(r"\sqrt{", weight, "}"))
+    else:
+        ratio = wrap(r"\sqrt{", pen.expression(sp.factor(data["rho"] / data["weight"])), "}")
+    centre = pen.formulas(data["m"]) if any(entry != 0 for entry in data["m"]) else ""
+    pull = pen.formulas(data["pull"])
+    pen.show(equation(pen.notation["y"], math(centre, "-", ratio, pull if len(data["pull"]) > 1 else factor(pull))))
 
 
 def _case(pen: Pen, case: Case) -> Line:
