@@ -11,7 +11,7 @@ from itertools import combinations, islice
 import sympy as sp
 
 from exactopt.analysis.composition import Piece, has_convex_domain, pieces
-from exactopt.analysis.ranges import Ranges
+from exactopt.analysis.ranges import Ranges, factored
 from exactopt.errors import DomainError, Undecided
 from exactopt.numbers import linear as la
 from exactopt.numbers.calculus import symbols_of
@@ -157,7 +157,7 @@ class _Study:
         if sp.count_ops(hessian) > 300:
             return None
         subsets = [list(s) for k in range(1, size + 1) for s in combinations(range(size), k)]
-        minors = [sp.factor(hessian.extract(s, s).det(method="berkowitz")) for s in subsets]
+        minors = [factored(hessian.extract(s, s).det(method="berkowitz")) for s in subsets]
         spans = [self.ranges.sharp(minor) for minor in minors]
         if not all(span.nonnegative for span in spans):
             return None

@@ -21,6 +21,7 @@ Bound = Real | None
 Extent = Callable[[la.Vector], tuple[Bound, Bound]]
 
 _MOST_FACTORED_OPERATIONS = 400
+_HIGHEST_FACTORED_POWER = 16
 
 
 @dataclass(frozen=True)
@@ -120,9 +121,7 @@ class Ranges:
         if found.nonnegative or (-found).nonnegative or sp.count_ops(term) > _MOST_FACTORED_OPERATIONS:
             return found
         found &= self.of(sp.factor_terms(term))
-        if found.nonnegative or (-found).nonnegative or term.has(ExactNumber):
-            return found
-        return found & self.of(sp.factor(term))
+        return found if found.nonnegative or (-found).nonnegative else found & self.of(factored(term))
 
     def _bound(self, term: sp.Expr) -> Range:
         symbols = symbols_of(term)
@@ -134,6 +133,10 @@ class Ranges:
         if term.is_Add and len(symbols) == 1 and is_polynomial(term):
             return self._polynomial(term, *symbols)
         found = self._by_parts(term)
+        powers = [arg for arg in term.args if is_polynomial(arg)] if term.is_Add and len(symbols) == 1 else []
+        if 1 < len(powers) < len(term.args):
+            # Bounded one by one, a square would not outweigh a linear term.
+            found &= self.of(sp.Add(*powers)) + self.of(sp.Add(*(arg for arg in term.args if arg not in powers)))
         if quadratic is not None and term.is_Add:
             summit = la.solve(quadratic.hessian, la.scale(-1, quadratic.linear))
             for sign in (1, -1):
@@ -168,6 +171,16 @@ class Ranges:
         ends = [side for side, end in ((-1, span.low), (1, span.high)) if end is None and p.degree > 0]
         infinite = {p.coefficients[-1].sign() * side**p.degree for side in ends}
         return Range(None if -1 in infinite else min(values), None if 1 in infinite else max(values))
+
+
+def factored(term: sp.Expr) -> sp.Expr:
+    """Factored where that is cheap. SymPy reads exp(p t / q) as a power of degree p, and can take for ever."""
+    if term.has(ExactNumber):
+        return term
+    parts = (part for power in term.atoms(sp.exp, sp.Pow) for part in sp.Add.make_args(sp.expand(power.exp)))
+    weights = (part.as_coeff_Mul(rational=True)[0] for part in parts)
+    cheap = all(max(abs(weight.p), weight.q) <= _HIGHEST_FACTORED_POWER for weight in weights)
+    return sp.factor(term) if cheap else term
 
 
 def _wave(angle: Range) -> Range:

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from flint import arb, fmpz_mat
 
 from exactopt.numbers.bracket import ball_sign, precision
+from exactopt.numbers.form import Form
+from exactopt.numbers.form_functions import PI
 from exactopt.numbers.unknowns import Expression, Unknown
 
 _LARGEST_MULTIPLE = 64
@@ -33,7 +35,7 @@ def integer_relation(balls: Sequence[arb], bits: int, largest: int) -> list[list
 def dependence(unknown: Unknown, older: Sequence[Unknown], bits: int) -> Implication | None:
     """A premise without `unknown`, and the polynomial relation to `older` numbers that follows from it."""
     if unknown.op in ("sin", "cos"):
-        return _same_angle(unknown, older, bits)
+        return _right_angles(unknown, bits) or _same_angle(unknown, older, bits)
     if unknown.op not in ("exp", "log"):
         return None
     family = [unknown, *[other for other in older if other.op in ("exp", "log")][:_MOST_LOGARITHMS]]
@@ -51,6 +53,17 @@ def dependence(unknown: Unknown, older: Sequence[Unknown], bits: int) -> Implica
         sides[n < 0] *= power ** abs(n)
     product = sides[0] - sides[1]
     return (product, total) if unknown.op == "log" else (total, product)
+
+
+def _right_angles(unknown: Unknown, bits: int) -> Implication | None:
+    angle = Expression.of(unknown.args[0])
+    with precision(bits):
+        turns = (unknown.args[0].enclosure(bits) * 2 / arb.pi()).unique_fmpz()
+    if turns is None:
+        return None
+    premise = angle * Expression.constant(2) - Expression.of(Form.of(PI)) * Expression.constant(int(turns))
+    value = (0, 1, 0, -1)[(int(turns) + (unknown.op == "cos")) % 4]
+    return premise, Expression.symbol(unknown) - Expression.constant(value)
 
 
 def _same_angle(unknown: Unknown, older: Sequence[Unknown], bits: int) -> Implication | None:

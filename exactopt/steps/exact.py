@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from exactopt.errors import DomainError, Undecided
 from exactopt.numbers.calculus import Guard
 from exactopt.numbers.curve import Curve
+from exactopt.numbers.decimals import accurate_ball
+from exactopt.numbers.linear import dot
 from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.roots import real_roots
@@ -119,7 +122,7 @@ def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
             break
         if profile.slope(reach) * sign > 0 and (step := _by_convexity(profile, reach)):
             return step
-    for reach in RAY_REACHES:
+    for reach in _reaches(profile.line):
         if fault := profile.first_break(reach):
             return _before_a_break(profile, *fault)
         search = _compare(profile, reach, with_end=False)
@@ -130,6 +133,14 @@ def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
         if not profile.first_break(reach) and (step := _by_convexity(profile, reach)):
             return step
     raise Undecided("the behaviour of g(a) for large a could not be settled; `step: first-stationary` does not need it")
+
+
+def _reaches(line: Line) -> Iterator[Real]:
+    """Late in a run the direction is short, and g shows its last behaviour only once a d is large."""
+    yield from RAY_REACHES
+    length = accurate_ball(dot(line.d, line.d), 8)
+    unit = -int(float(length.log_base(16)))
+    yield from (Real(4**k) for k in range(max(unit, len(RAY_REACHES)), unit + len(RAY_REACHES)))
 
 
 def _by_convexity(profile: Profile, end: Real) -> Step | None:

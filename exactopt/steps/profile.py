@@ -9,7 +9,7 @@ import sympy as sp
 from exactopt.errors import DomainError
 from exactopt.numbers.calculus import Guard, guards
 from exactopt.numbers.curve import Curve
-from exactopt.numbers.formula import Formula
+from exactopt.numbers.formula import Formula, from_sympy
 from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ZERO, Real
@@ -47,7 +47,10 @@ class Profile:
     def _symbolic(self, value: Real) -> sp.Expr:
         form = closed_form(value) if value else ZERO.as_form()
         if form is not None and form.size <= _SHORT_FORM_BITS:
-            return to_sympy(value)
+            # SymPy respells some numbers, such as exp(log(2)/16), and no proof would then tie the two spellings.
+            short = to_sympy(value)
+            if not form.atoms or from_sympy(short).name == value.name:
+                return short
         symbol = sp.Symbol(f"_c{len(self._constants)}", real=True)
         self._constants[symbol] = value
         return symbol

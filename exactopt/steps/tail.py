@@ -75,6 +75,8 @@ def curve_tail(g: Curve, sign: int, start: Real, best: Real) -> Tail | None:
         span = ranges.sharp(guard.inner)
         if not (span.positive if guard.positive else span.avoids_zero):
             return None
+    if _outruns_its_wiggles(value, g.variable, ranges):
+        return Tail("unbounded", start)
     for side, kind in ((sign, "worsens"), (-sign, "unbounded")):
         if _stays_positive(g.derivative(), side, start, ranges):
             return Tail(kind, start)
@@ -83,7 +85,7 @@ def curve_tail(g: Curve, sign: int, start: Real, best: Real) -> Tail | None:
         return Tail("worsens", start)
     if floor is not None and floor >= best * sign:
         return Tail("no-better", start)
-    if (slopes.high is not None and slopes.high < 0) or _outruns_its_wiggles(value, g.variable, ranges):
+    if slopes.high is not None and slopes.high < 0:
         return Tail("unbounded", start)
     if (-slopes).positive and not g.constants and not value.has(sp.sin, sp.cos, sp.tan):
         # Gruntz's algorithm decides limits of functions built from exp and log.

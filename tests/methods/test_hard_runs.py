@@ -42,6 +42,7 @@ def test_a_search_into_a_pole_is_refused():
         (sp.sin(u) + sp.cos(u), [0], (-3 * sp.pi / 4,)),
         (-sp.sin(u) - sp.sin(v) - sp.sin(u + v), (0, 0), (sp.pi / 3, sp.pi / 3)),
         (sp.exp(u**2 + v**2) + u**2 + v**2, (1, 2), (0, 0)),
+        (u**2 + v**2 - 2 ** (-(u**2) - v**2), (1, "1/4"), (0, 0)),
     ],
 )
 def test_periodic_and_steep_rays(f, start, point):
@@ -103,3 +104,21 @@ def test_the_equation_of_an_earlier_search_proves_the_last_point_stationary():
 def test_a_slope_whose_sturm_chain_skips_degrees():
     run = eo.steepest_descent(eo.Problem((u**2 + v**2) ** 4 - u), (1, "1/4"), iterations=6)
     assert list(map(float, run.point)) == pytest.approx([8 ** (-1 / 7), 0], abs=0.01)
+
+
+def test_a_sine_that_vanishes_at_the_end_of_a_segment():
+    run = eo.rosen(eo.Problem(u**2 + v**2 + sp.cos(v), [u >= 0, v >= 0]), (1, "1/4"))
+    assert (run.conclusion, run.point) == ("global-optimum", (0, 0))
+
+
+def test_a_parabola_outgrows_a_wave_on_a_ray():
+    f = v + (u - 1) ** 2 + v**2 / 4 + sp.cos(u * v)
+    run = eo.steepest_descent(eo.Problem(f), (1, "1/4"), iterations=1)
+    (d, e), value = map(float, run.iterations[0].direction), sp.lambdify([u, v], f, "math")
+    assert float(run.value) == pytest.approx(min(value(1 + d * k / 500, 0.25 + e * k / 500) for k in range(9000)), 1e-4)
+
+
+def test_a_ray_is_searched_far_enough_along_a_short_direction():
+    run = eo.steepest_descent(eo.Problem((u**2 + u + sp.exp(4 - u**2)) / 10**6), [-3])
+    assert run.status == "stationary"
+    assert float(run.point[0]) == pytest.approx(float(sp.nsolve(2 * u + 1 - 2 * u * sp.exp(4 - u**2), -2)))
