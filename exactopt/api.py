@@ -17,7 +17,7 @@ from exactopt.errors import InputError
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, natural_order
-from exactopt.results import Run, Solution
+from exactopt.results import Analysis, Optimality, Run, Solution
 from exactopt.solving import solve
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
 
@@ -152,3 +152,13 @@ def projection(problem: Problem, point: Any) -> Solution:
 def linear(problem: Problem, *, ties: str | None = None) -> Solution:
     """The optimum of a linear objective on the problem's set."""
     return cast(Solution, solve(problem, make_settings("linear", problem, {"ties": ties})))
+
+
+def kkt(problem: Problem) -> Analysis:
+    """All KKT points, what each is, and the optimum or the proof that there is none."""
+    return cast(Analysis, solve(problem, Settings("kkt")))
+
+
+def optimality(problem: Problem, point: Any) -> Optimality:
+    """Test one point."""
+    return cast(Optimality, solve(problem, make_settings("optimality", problem, {"point": point})))

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
+from exactopt.analysis.kkt import solution as kkt
+from exactopt.analysis.kkt.parametric import ByCases
 from exactopt.methods.driver import Trace
+from exactopt.methods.optimality import PointTest
 from exactopt.methods.parametric import General
 from exactopt.methods.records import Update
 from exactopt.methods.subproblem import Subproblem
@@ -16,6 +19,8 @@ from exactopt.numbers.symbolic import to_sympy
 from exactopt.sets.base import Descent
 from exactopt.writing import data, printers
 from exactopt.writing.document import Document
+from exactopt.writing.sheets.kkt import kkt_sheet, parametric_sheet
+from exactopt.writing.sheets.optimality import optimality_sheet
 from exactopt.writing.sheets.run import run_sheet
 from exactopt.writing.sheets.subproblem import subproblem_sheet
 from exactopt.writing.style import Style
@@ -146,3 +151,88 @@ class Solution(Result):
 
     def __repr__(self) -> str:
         return f"<Solution: {self.status}, at {self.point}>"
+
+
+class Candidate(NamedTuple):
+    """A KKT point, a point without multipliers, or a sample `x` of the family that `relations` describe."""
+
+    x: Point
+    value: sp.Expr
+    conclusion: str
+    multipliers: Point | None = None
+    relations: tuple[sp.Rel, ...] = ()
+
+
+def _candidate(values: dict[str, Any]) -> Candidate:
+    relations = tuple(
+        sp.Rel(r.left, r.right, "==" if r.is_equality else r.relation) for r in values.get("relations", ())
+    )
+    return Candidate(**{name: public(value) for name, value in values.items()} | {"relations": relations})
+
+
+class Analysis(Result):
+    """All the KKT points of a problem, and its optimum. `value` is the infimum if that is not attained."""
+
+    def __init__(self, solved: kkt.Solution | ByCases) -> None:
+        self._solved, self.status = solved, solved.status
+        if isinstance(solved, ByCases):
+            kinds = {"points": [data.parametric_values(solved)] if solved.branches else []}
+        else:
+            kinds = data.candidate_values(solved)
+        self.points, self.families, self.irregular = (
+            tuple(map(_candidate, kinds.get(kind, ()))) for kind in ("points", "families", "irregular")
+        )
+        best = [c for c in (*self.points, *self.irregular, *self.families) if c.conclusion == "global-optimum"]
+        self.optimizers = tuple(candidate.x for candidate in best)
+        self.value: sp.Expr | None = best[0].value if best else None
+        self.complete = solved.complete if isinstance(solved, ByCases) else solved.findings.complete
+        if not isinstance(solved, ByCases) and solved.value is not None:
+            self.value = public(solved.value * solved.model.problem.sign)
+
+    @property
+    def _doubt(self) -> str | None:
+        if self.status == "undecided":
+            return "undecided: no proof was found of where the optimum is, or that there is none"
+        return (
+            "undecided: the list of KKT points is not proved complete"
+            if self.status == "solved" and not self.complete
+            else None
+        )
+
+    def _document(self, style: Style) -> Document:
+        return (parametric_sheet if isinstance(self._solved, ByCases) else kkt_sheet)(self._solved, style)  # type: ignore[operator]
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return (data.parametric_data if isinstance(self._solved, ByCases) else data.kkt_data)(self._solved, style)  # type: ignore[operator]
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {self.status}, optimizers {self.optimizers}>"
+
+
+class Optimality(Result):
+    """The test of one point. `better` is a better feasible point, if one was found."""
+
+    def __init__(self, test: PointTest) -> None:
+        self._test, verdict = test, test.verdict
+        self.point: Point = public(verdict.x)
+        self.feasible, self.stationary = verdict.local is not None, verdict.multipliers is not None
+        self.multipliers: Point | None = public(verdict.multipliers)
+        self.conclusion = verdict.conclusion
+        self.better: Point | None = public(verdict.better and verdict.better[0])
+
+    @property
+    def _doubt(self) -> str | None:
+        return (
+            "undecided: the point has no multipliers, and nothing else settles it"
+            if self.conclusion == "undecided"
+            else None
+        )
+
+    def _document(self, style: Style) -> Document:
+        return optimality_sheet(self._test, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return data.optimality_data(self._test, style)
+
+    def __repr__(self) -> str:
+        return f"<Optimality: {self.conclusion} at {self.point}>"

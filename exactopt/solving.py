@@ -7,13 +7,13 @@ from collections.abc import Callable
 
 from exactopt import files
 from exactopt.errors import InputError
-from exactopt.methods import driver, subproblem
+from exactopt.methods import driver, optimality, subproblem
 from exactopt.methods.registry import ITERATIVE
 from exactopt.methods.settings import Settings
 from exactopt.methods.validation import prepare
 from exactopt.problem import Problem
 from exactopt.reading import ProblemFile, decode, read_problem
-from exactopt.results import Result, Run, Solution
+from exactopt.results import Analysis, Optimality, Result, Run, Solution
 
 Watch = Callable[[driver.Trace], None]
 
@@ -25,7 +25,9 @@ def solve(problem: Problem, settings: Settings, watch: Watch = lambda trace: Non
         return Run(driver.run(prepare(problem, settings), watch))
     if settings.method in ("projection", "linear"):
         return Solution(getattr(subproblem, settings.method)(problem, settings))
-    raise settings.error("method", f"`method: {settings.method}` is not available; name an iterative method")
+    if settings.method == "kkt":
+        return Analysis(optimality.kkt(problem, settings))
+    return Optimality(optimality.optimality(problem, settings))
 
 
 class Exercise:

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from exactopt.analysis.convexity import Convexity
+from exactopt.analysis.kkt.model import Model
+from exactopt.analysis.kkt.verdict import Verdict, judge
 from exactopt.errors import DomainError, InputError, OutOfTime, Undecided
 from exactopt.methods.guarantees import Guarantee, NoGuarantee, guarantee
 from exactopt.methods.records import Update, Visit
@@ -33,6 +35,7 @@ class Trace:
     no_minimum: NoMinimum | None = None
     doubt: str | None = None
     out_of_time: bool = False
+    verdict: Verdict | None = None
     guarantee: Guarantee | NoGuarantee | None = None
 
     @property
@@ -78,6 +81,10 @@ def _conclude(trace: Trace) -> None:
     if setup.problem.objective is not None:
         if setup.convexity.holds and trace.status == "stationary":
             trace.conclusion = "global-optimum"
+        elif trace.status == "stationary":
+            with suppress(Undecided, InputError):
+                trace.verdict = judge(Model(setup.problem), trace.point)
+                trace.conclusion = trace.verdict.conclusion.replace("undecided", "stationary")
         with suppress(Undecided):
             trace.guarantee = guarantee(setup, trace.updates[0] if trace.updates else None)
 
@@ -93,12 +100,12 @@ def _iterate(trace: Trace, watch: Callable[[Trace], None]) -> None:
             return
         else:
             trace.last = event
-            if status := _verdict(trace, event):
+            if status := _ending(trace, event):
                 trace.status = status
                 return
 
 
-def _verdict(trace: Trace, visit: Visit) -> str | None:
+def _ending(trace: Trace, visit: Visit) -> str | None:
     if visit.stationary:
         return "stationary"
     for stop, bound in trace.setup.stops:

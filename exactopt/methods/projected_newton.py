@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import sympy as sp
+
+from exactopt.analysis.kkt.model import Model, affine
+from exactopt.analysis.kkt.solution import solve
 from exactopt.errors import Undecided
 from exactopt.methods.descent import cost, descend, towards
 from exactopt.methods.projected_gradient import project_step
@@ -11,8 +15,11 @@ from exactopt.methods.records import Visit
 from exactopt.methods.setup import Events, Method, Setup
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Matrix
-from exactopt.numbers.real import ONE, Real
+from exactopt.numbers.real import HALF, ONE
+from exactopt.numbers.symbolic import to_sympy
+from exactopt.problem import Problem
 from exactopt.sets.base import Unsupported
+from exactopt.sets.quadratic_programme import convexified
 from exactopt.sets.section import restrict
 
 
@@ -24,23 +31,33 @@ def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
         test = project_step(setup, visit, ONE)
         if test.stationary:
             return test
-        if kind < 0:
-            raise Undecided("the quadratic model is not convex")
-        return replace(visit, hessian=hessian, halt="singular-hessian")
+        if kind == 0:
+            return replace(visit, hessian=hessian, halt="singular-hessian")
+        return _on_an_indefinite_model(setup, replace(visit, hessian=hessian), curvature)
     linear = la.subtract(cost(setup, visit.gradient), la.apply(curvature, visit.x))
-    # A multiple of ‖Ax - b‖² changes nothing on the set, and makes the model convex off it too.
-    weight = Real(1)
-    while la.definiteness(curvature)[0] < 1:
-        for row in (row for row in region.rows if row.equality):
-            curvature = tuple(la.along(line, weight * entry, row.a) for line, entry in zip(curvature, row.a))
-            linear = la.along(linear, -weight * row.b, row.a)
-        weight *= 4
+    curvature, linear = convexified(curvature, linear, region.rows)
     try:
         found = region.minimise_quadratic(curvature, linear)
     except Unsupported as error:
         raise setup.settings.error("method", f"{error.message}; use projected-gradient") from None
     visit = towards(replace(visit, hessian=hessian), found.point, found.reasoning)
     return replace(visit, stationary=not any(visit.direction or ()))
+
+
+def _on_an_indefinite_model(setup: Setup, visit: Visit, curvature: Matrix) -> Visit:
+    """The model's global minimiser, by the KKT case analysis."""
+    problem = setup.problem
+    offsets = [symbol - to_sympy(value) for symbol, value in zip(problem.variables, visit.x)]
+    slopes = (affine(la.scale(HALF, row), c, offsets) for row, c in zip(curvature, cost(setup, visit.gradient)))
+    model = Problem(
+        sp.Add(*(slope * offset for slope, offset in zip(slopes, offsets))), problem.constraints, problem.variables
+    )
+    solved = solve(Model(model), classified=False)
+    if solved.status == "unbounded":
+        return replace(visit, halt="unbounded-subproblem")
+    if solved.status != "solved":
+        raise Undecided("the quadratic model is not convex, and its minimiser could not be found")
+    return towards(visit, max(solved.optimizers), solved)
 
 
 def _events(setup: Setup) -> Events:

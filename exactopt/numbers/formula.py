@@ -62,7 +62,10 @@ class Formula:
             raise InputError(f"{as_typed(term)} is not supported; use roots, exp, log, sin, cos and tan")
         return self._emit(op, [self._compile(arg) for arg in term.args], None, term)
 
-    def _run(self, inputs: Sequence[Any], constant: Callable[[Real], Any], function: Callable[..., Any]) -> list[Any]:
+    def evaluate(
+        self, inputs: Sequence[Any], constant: Callable[[Real], Any], function: Callable[..., Any]
+    ) -> list[Any]:
+        """In any arithmetic that has + and *: `constant` brings a number into it, and `function` does the rest."""
         values = list(inputs)
         for op, args, detail, term in self._program:
             if op == "constant":
@@ -77,16 +80,16 @@ class Formula:
         return [values[i] for i in self._outputs]
 
     def at(self, point: Sequence[Real]) -> tuple[Real, ...]:
-        return tuple(self._run(point, lambda c: c, _exactly))
+        return tuple(self.evaluate(point, lambda c: c, _exactly))
 
     def on_balls(self, balls: Sequence[arb]) -> list[arb]:
         """At the working precision. A ball that may reach outside the domain gives one that is not finite."""
-        return self._run(balls, lambda c: c.enclosure(ctx.prec), _on_balls)
+        return self.evaluate(balls, lambda c: c.enclosure(ctx.prec), _on_balls)
 
     def on_ratios(self, ratios: Sequence[Ratio]) -> list[Ratio] | None:
         """The expressions as rational functions of one variable, or None if they are not."""
         try:
-            return self._run(ratios, Ratio.constant, _on_ratios)
+            return self.evaluate(ratios, Ratio.constant, _on_ratios)
         except _NotRational:
             return None
 

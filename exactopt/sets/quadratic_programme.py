@@ -37,6 +37,17 @@ def minimise_on_rows(rows: Sequence[Row], hessian: Matrix, gradient_at_zero: Vec
     return nearest(rows, scale(-1, apply(metric, gradient_at_zero)), metric)
 
 
+def convexified(hessian: Matrix, slope: Vector, rows: Sequence[Row]) -> tuple[Matrix, Vector]:
+    """A quadratic that is strictly convex along the equations, plus enough of ‖Ax - b‖² to be so off them too."""
+    weight = Real(1)
+    while linear.definiteness(hessian)[0] < 1:
+        for row in (row for row in rows if row.equality):
+            hessian = tuple(along(line, weight * entry, row.a) for line, entry in zip(hessian, row.a))
+            slope = along(slope, -weight * row.b, row.a)
+        weight *= 4
+    return hessian, slope
+
+
 class _Search:
     def __init__(self, rows: Sequence[Row], free: Vector, metric: Matrix | None) -> None:
         self.rows, self.free, self.x = rows, free, free
@@ -60,7 +71,7 @@ class _Search:
         inequalities = [i for i, row in enumerate(rows) if not row.equality]
         while violated := [i for i in inequalities if i not in self.multipliers and rows[i].excess(self.x) > 0]:
             # Any violated row would do, so floating point may choose.
-            self._take_in(max(violated, key=lambda i: float(rows[i].excess(self.x) ** 2 / self._product(i, i))))
+            self._take_in(max(violated, key=lambda i: float(rows[i].excess(self.x) ** 2 / (self._product(i, i) or 1))))
         # Solved afresh, the point has a short definition, and the sheet a system to show.
         active = sorted(i for i, value in self.multipliers.items() if rows[i].equality or value)
         gram, excess = self._gram(active), tuple(rows[i].excess(self.free) for i in active)

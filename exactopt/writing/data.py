@@ -7,9 +7,16 @@ from typing import Any
 
 import sympy as sp
 
+from exactopt.analysis.kkt.escape import T
+from exactopt.analysis.kkt.families import Family
+from exactopt.analysis.kkt.parametric import ByCases
+from exactopt.analysis.kkt.points import Local
+from exactopt.analysis.kkt.solution import Solution
+from exactopt.analysis.kkt.verdict import Verdict
 from exactopt.errors import Undecided
 from exactopt.methods.driver import Trace
 from exactopt.methods.guarantees import Guarantee
+from exactopt.methods.optimality import PointTest
 from exactopt.methods.parametric import General
 from exactopt.methods.records import Update
 from exactopt.methods.subproblem import Subproblem
@@ -41,7 +48,11 @@ class Numbers:
                 self._known[name] = self._number(value)
             return dict(self._known[name])
         if isinstance(value, sp.Expr):
-            return {"exact": str(value), "decimal": None} if symbols_of(value) else self(from_sympy(value))
+            return (
+                {"exact": str(value), "decimal": None}
+                if symbols_of(value) or not value.is_finite
+                else self(from_sympy(value))
+            )
         return None if value is None else [self(entry) for entry in value]
 
     def _number(self, value: Real) -> Json:
@@ -91,6 +102,8 @@ def run_data(trace: Trace, style: Style) -> Json:
             for update in trace.updates
         ],
     }
+    if trace.verdict is not None:
+        data["better"] = _better(trace.verdict, number)
     if isinstance(found := trace.guarantee, Guarantee):
         data["guarantee"] = {
             "kind": found.kind,
@@ -117,6 +130,90 @@ def subproblem_data(solved: Subproblem, style: Style) -> Json:
             for case in found.cases
         ]
     return data
+
+
+def _better(verdict: Verdict, number: Numbers) -> Json | None:
+    if verdict.better is None:
+        return None
+    return {"x": number(verdict.better[0]), "value": number(verdict.better[1] * verdict.model.problem.sign)}
+
+
+def candidate_values(solution: Solution) -> dict[str, list[dict[str, Any]]]:
+    """The three kinds of candidate by their public names, as numbers."""
+    model, found = solution.model, solution.findings
+
+    def entry(candidate: Local | Family, x: Any, **more: Any) -> dict[str, Any]:
+        value = candidate.value * model.problem.sign
+        return {"x": x, "value": value, "conclusion": solution.conclusion(candidate), **more}
+
+    return {
+        "points": [entry(p, p.x, multipliers=model.as_typed(p.multipliers or ())) for p in found.points],
+        "families": [entry(family, family.sample, relations=family.relations) for family in found.families],
+        "irregular": [entry(p, p.x) for p in found.irregular],
+    }
+
+
+def parametric_values(result: ByCases) -> dict[str, Any]:
+    """The one KKT point, as formulas by cases."""
+    branches = result.branches
+    x = tuple(map(result.piecewise, zip(*(branch.x for branch in branches))))
+    multipliers = tuple(map(result.piecewise, zip(*(branch.multipliers for branch in branches))))
+    value = result.piecewise([branch.value for branch in branches])
+    return {"x": x, "value": value, "conclusion": "global-optimum", "multipliers": multipliers}
+
+
+def _candidate(values: dict[str, Any], number: Numbers) -> Json:
+    texts = {"conclusion": lambda word: word, "relations": lambda rs: [f"{r.left} {r.relation} {r.right}" for r in rs]}
+    return {name: texts.get(name, number)(value) for name, value in values.items()}  # type: ignore[operator]
+
+
+def kkt_data(solution: Solution, style: Style) -> Json:
+    number, problem = Numbers(style), solution.model.problem
+    data = heading(problem, "kkt") | {"status": solution.status, "complete": solution.findings.complete}
+    for kind, entries in candidate_values(solution).items():
+        data[kind] = [_candidate(entry, number) for entry in entries]
+    data["optimizers"] = number(solution.optimizers)
+    data["value"] = None if solution.value is None else number(solution.value * problem.sign)
+    if solution.escape is not None:
+        data["curve"] = [str(term.xreplace({T: sp.Symbol("t")})) for term in solution.escape.curve]
+    return data
+
+
+def parametric_data(result: ByCases, style: Style) -> Json:
+    number = Numbers(style)
+    points = [_candidate(parametric_values(result), number)] if result.branches else []
+    return heading(result.problem, "kkt") | {
+        "status": result.status,
+        "complete": result.complete,
+        "points": points,
+        "families": [],
+        "irregular": [],
+        "optimizers": [point["x"] for point in points],
+        "value": points[0]["value"] if points else None,
+        "provided": _texts(result.provided),
+        "cases": [
+            {
+                "condition": _texts(b.condition),
+                "x": number(b.x),
+                "value": number(b.value),
+                "multipliers": number(b.multipliers),
+            }
+            for b in result.branches
+        ],
+    }
+
+
+def optimality_data(test: PointTest, style: Style) -> Json:
+    number, verdict = Numbers(style), test.verdict
+    return heading(verdict.model.problem, "optimality") | {
+        "point": number(verdict.x),
+        "feasible": verdict.local is not None,
+        "stationary": verdict.multipliers is not None,
+        "multipliers": number(verdict.multipliers),
+        "conclusion": verdict.conclusion,
+        "direction": number(verdict.local and verdict.local.descent),
+        "better": _better(verdict, number),
+    }
 
 
 def _texts(relations: Sequence[sp.Rel]) -> list[str]:

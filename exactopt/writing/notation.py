@@ -32,7 +32,10 @@ class Notation:
         self.letters = dict(_LETTERS)
         self.letters |= {name: rf"\mathbf{{{name}}}" if bold or name in clashes else name for name in _VECTORS}
         self.letters["a"] = next((name for name in ("a", "t", "s") if name not in taken), r"\tau")
+        self.letters["t"] = next((name for name in ("t", "s") if name not in taken), r"\tau")
         self.letters["S"] = next((name for name in "SFQ" if name not in taken), r"\Omega")
+        if {"lambda", "lamda", "λ"} & stems:
+            self.letters["lam"] = r"\nu"
         self.index = "^{(k)}" if indexed else "_{k}"
 
     def __getitem__(self, name: str) -> Math:

@@ -212,6 +212,10 @@ class Pen:
             shown = [maths.side_by_side(*shown)]
         self.add(Display(tuple(wrap("", row, "," if row is not shown[-1] else end) for row in shown)))
 
+    def flow(self, formulas: Iterable[Math]) -> None:
+        """Formulas on display, as many to a row as fit."""
+        self.add(Display((wrap("", maths.side_by_side(*formulas), "."),)))
+
     def items(self, lines: Iterable[Line]) -> None:
         self.add(Items(tuple(lines)))
 

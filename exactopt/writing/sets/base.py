@@ -11,8 +11,8 @@ import sympy as sp
 from exactopt.numbers.linear import Vector, dot
 from exactopt.sets.base import ConvexSet, Descent, Row
 from exactopt.sets.ellipsoid import ZeroCost
-from exactopt.writing.document import Display, Line, Math
-from exactopt.writing.maths import equation, math, side_by_side, wrap
+from exactopt.writing.document import Line, Math
+from exactopt.writing.maths import equation, math
 from exactopt.writing.pen import Pen
 
 
@@ -83,4 +83,4 @@ def list_rows(pen: Pen, rows: Sequence[Row], variables: tuple[sp.Symbol, ...]) -
     """The rows in standard form, under the numbers that the rest of the sheet uses."""
     pen.say("polyhedron.rows")
     labelled = [math(f"({row.number}):", row_formula(pen, row, variables)) for row in rows]
-    pen.add(Display((wrap("", side_by_side(*labelled), "."),)))
+    pen.flow(labelled)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from exactopt.analysis.kkt.solution import Solution
 from exactopt.methods.accelerated_gradient import Momentum
 from exactopt.methods.conjugate_gradient import Conjugate
 from exactopt.methods.records import Visit
@@ -203,7 +204,7 @@ def projected_newton(pen: Pen, setup: Setup, visit: Visit) -> None:
         pen.say("newton.hessian")
         pen.show(equation(pen.math(r"H = \nabla^2 f(<xk>)"), constant_matrix(pen, visit.hessian)))
     if visit.y is None or visit.direction is None:
-        pen.say("newton.singular-model")
+        pen.say("newton.singular-model" if visit.halt == "singular-hessian" else "newton.unbounded-model")
         return
     slope = la.add(visit.gradient, la.apply(visit.hessian, visit.direction))
     pen.say("newton.model")
@@ -212,7 +213,9 @@ def projected_newton(pen: Pen, setup: Setup, visit: Visit) -> None:
         equation(pen.math("<grad> + H (<yk> - <xk>)"), pen.vector(la.tidied(slope))),
     )
     found = visit.reasoning
-    if not any(slope):
+    if isinstance(found, Solution):
+        pen.say("newton.model-indefinite")
+    elif not any(slope):
         pen.say("newton.model-free")
     elif isinstance(found, ActiveSet):
         pen.say(

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from exactopt.sets.constraint import Constraint, InHull
-from exactopt.writing.document import Display, Math
+from exactopt.writing.document import Math
 from exactopt.writing.expressions import RELATIONS
-from exactopt.writing.maths import equation, joined, math, side_by_side, wrap
+from exactopt.writing.maths import equation, joined, math, wrap
 from exactopt.writing.pen import Pen
 
 _SHORTEST_LIST = 4
@@ -55,10 +55,10 @@ def objective(pen: Pen) -> Math:
 
 def show_constraints(pen: Pen) -> None:
     problem = pen.problem
-    pen.add(Display((wrap("", side_by_side(*relations(pen, problem.stated)), "."),)))
+    pen.flow(relations(pen, problem.stated))
     if any(isinstance(item, InHull) for item in problem.stated):
         pen.say("problem.facets")
-        pen.add(Display((wrap("", side_by_side(*relations(pen, problem.constraints)), "."),)))
+        pen.flow(relations(pen, problem.constraints))
 
 
 def state_problem(pen: Pen) -> None:

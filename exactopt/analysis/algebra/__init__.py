@@ -1,0 +1,1 @@
+"""Real solutions of systems of equations and inequalities, with none lost."""

@@ -1,0 +1,77 @@
+"""Rewriting an equation with exp and log into simpler ones that have the same solutions, or more."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+
+import sympy as sp
+
+from exactopt.analysis.ranges import Range
+from exactopt.numbers.calculus import derivative, symbols_of
+
+# Proved bounds on an expression, wherever a solution of interest can be.
+Bounds = Callable[[sp.Expr], Range]
+
+
+def alternatives(equation: sp.Expr, unknowns: Collection[sp.Symbol], bounds: Bounds) -> list[sp.Expr] | None:
+    """Expressions of which one vanishes wherever `equation` does; None if it always holds."""
+    if bounds(equation).avoids_zero:
+        return []
+    top = sp.expand(equation.as_numer_denom()[0], power_exp=False, log=False)
+    if top == 0:
+        return None
+    found = []
+    factored = sp.factor_terms(top) if top.has(sp.exp) else sp.factor(top)
+    for factor in sp.Mul.make_args(factored):
+        base = factor.base if factor.is_Pow and factor.exp.is_positive else factor
+        if not bounds(base).avoids_zero:
+            simpler = _without_logarithms(base, unknowns) or _without_exponentials(base, unknowns, bounds)
+            found.append(base if simpler is None else simpler)
+    return list(dict.fromkeys(found))
+
+
+def _weights(term: sp.Expr, unknowns: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+    weights: dict[sp.Expr, sp.Expr] = {}
+    for summand in sp.Add.make_args(term):
+        weight, rest = summand.as_independent(*unknowns, as_Add=False)
+        weights[rest] = weights.get(rest, sp.S.Zero) + weight
+    return weights
+
+
+def _without_logarithms(term: sp.Expr, unknowns: Collection[sp.Symbol]) -> sp.Expr | None:
+    """c + Σ n log(u) = 0 becomes Π uⁿ = exp(-c)."""
+    weights = _weights(term, unknowns)
+    constant = weights.pop(sp.S.One, sp.S.Zero)
+    if not weights or any(rest.func is not sp.log for rest in weights):
+        return None
+    unit = next(iter(weights.values()))
+    ratios = [sp.cancel(weight / unit) for weight in weights.values()]
+    if symbols_of(unit) or not all(ratio.is_Rational for ratio in ratios):
+        return None
+    common = sp.ilcm(1, *(ratio.q for ratio in ratios))
+    sides = [sp.Mul(*(u.args[0] ** abs(r * common) for u, r in zip(weights, ratios) if r * s > 0)) for s in (1, -1)]
+    return sides[0] - sp.exp(sp.expand(-constant * common / unit)) * sides[1]
+
+
+def _without_exponentials(term: sp.Expr, unknowns: Collection[sp.Symbol], bounds: Bounds) -> sp.Expr | None:
+    """A exp(p) + B exp(q) = 0 becomes p - q = log(-B/A)."""
+    weights = _weights(sp.powsimp(term, combine="exp"), unknowns)
+    if len(weights) != 2 or not all(rest == 1 or rest.func is sp.exp for rest in weights):
+        return None
+    (p, a), (q, b) = ((sp.S.Zero if rest == 1 else rest.exp, weight) for rest, weight in weights.items())
+    return p - q - sp.log(-b / a) if bounds(a).avoids_zero and bounds(-b * a).positive else None
+
+
+def linear_in(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+) -> list[tuple[int, sp.Symbol, sp.Expr, sp.Expr]]:
+    """Each (place, x, a, b) for which the equation at that place is a x + b; those with the simplest a first."""
+    found = []
+    for place, equation in enumerate(equations):
+        for x in (x for x in unknowns if x in symbols_of(equation)):
+            slope = derivative(equation, x)
+            if slope != 0 and x not in symbols_of(slope) and equation.is_polynomial(x):
+                found.append((place, x, slope, equation.xreplace({x: sp.S.Zero})))
+    return sorted(
+        found, key=lambda e: (len(symbols_of(e[2]) & set(unknowns)), len(symbols_of(e[2])), sp.count_ops(e[3]))
+    )

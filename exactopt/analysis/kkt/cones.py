@@ -1,0 +1,65 @@
+"""The sign of a quadratic form on a polyhedral cone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+from exactopt.analysis.budget import Budget
+from exactopt.errors import Undecided
+from exactopt.numbers import linear as la
+from exactopt.numbers.linear import Matrix, Vector
+from exactopt.numbers.real import ONE, ZERO
+from exactopt.sets.base import Row
+from exactopt.sets.generators import cone_generators
+from exactopt.sets.section import restrict
+
+_MOST_RAYS = 200
+
+
+@dataclass(frozen=True)
+class FormOnCone:
+    """The cone is spanned by `lines`, and by `rays` with nonnegative weights; `reduced` is the form on them, in that
+    order. `sign` is the least that the form takes off the origin, and `witness` a direction where, unless it is 1."""
+
+    lines: tuple[Vector, ...]
+    rays: tuple[Vector, ...]
+    reduced: Matrix
+    sign: int
+    witness: Vector | None
+
+
+def form_on_cone(form: Matrix, rows: Sequence[Row], budget: Budget) -> FormOnCone:
+    size = len(form)
+    normals = [la.scale(sign, row.a) for row in rows for sign in (1, -1)[: 1 + row.equality]]
+    generators = cone_generators(normals, size, _MOST_RAYS)
+    if generators is None:
+        raise Undecided("a cone has too many extreme directions")
+    rays, lines = ([la.tidied(v) for v in part] for part in generators)
+    lines = [max(v, la.scale(-1, v)) for v in lines]
+    reduced = restrict(form, lines + rays)
+    sign, weights = la.definiteness(reduced) if not rays else _on_weights(reduced, len(lines), budget)
+    witness = None if weights is None else la.primitive(la.tidied(la.combine(weights, lines + rays, size)))
+    return FormOnCone(tuple(lines), tuple(rays), reduced, sign, witness)
+
+
+def _on_weights(form: Matrix, free: int, budget: Budget) -> tuple[int, Vector | None]:
+    """The first `free` weights may have either sign. In each orthant, the least value on the simplex is taken at the
+    only stationary point of some face."""
+    size, best = len(form), (1, None)
+    if la.definiteness(form)[0] > 0:
+        return best
+    for count in range(1, size + 1):
+        for face in combinations(range(size), count):
+            for signs in product(*((1, -1) if i < free else (1,) for i in face)):
+                budget.spend(1 + count**3 // 10)
+                system = [(*(form[i][j] * s * t for j, t in zip(face, signs)), -ONE, ZERO) for i, s in zip(face, signs)]
+                rows, pivots = la.echelon([*system, (*[ONE] * count, ZERO, ONE)], count + 1)
+                *weights, value = (row[-1] for row in rows)
+                if len(pivots) > count and all(w > 0 for w in weights) and value.sign() < best[0]:
+                    placed = {i: w * s for i, w, s in zip(face, weights, signs)}
+                    best = value.sign(), tuple(placed.get(i, ZERO) for i in range(size))  # type: ignore[assignment]
+                    if value < 0:
+                        return best
+    return best

@@ -1,0 +1,194 @@
+"""Feasible curves that leave every compact part of the set, along which f falls without bound or tends to a limit.
+
+Curves are guessed and screened with balls; the one that is kept is then proved.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, product
+
+import sympy as sp
+from flint import arb
+
+from exactopt.analysis.algebra.univariate import as_ratio, limit
+from exactopt.analysis.budget import Budget
+from exactopt.analysis.kkt.cones import form_on_cone
+from exactopt.analysis.kkt.model import Model
+from exactopt.analysis.ranges import on_interval
+from exactopt.errors import InputError, Undecided
+from exactopt.numbers import linear as la
+from exactopt.numbers.bracket import precision
+from exactopt.numbers.calculus import guards, symbols_of
+from exactopt.numbers.formula import Formula
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.real import ZERO, Real
+from exactopt.numbers.symbolic import to_sympy
+from exactopt.sets.base import Descent, Row
+from exactopt.sets.generators import generators
+
+T = sp.Symbol("_t", positive=True)
+Curve = tuple[sp.Expr, ...]
+
+_SHAPES = [
+    sp.S.One * s for s in (0, T, -T, 1, -1, 1 / T, -1 / T, T**2, -(T**2), 2 * T, -2 * T, T**-2, -(T**-2), T**3, -(T**3))
+]
+_FAR, _FARTHER, _BITS = 2**12, 2**24, 320
+
+
+@dataclass(frozen=True)
+class Escape:
+    """The curve is feasible for all large t, where f is `values` and tends to `limit`; None is minus infinity."""
+
+    curve: Curve
+    values: sp.Expr
+    limit: Real | None
+
+
+def line(x: Vector, d: Vector, speed: sp.Expr = T) -> Curve:
+    return tuple(to_sympy(a) + speed * to_sympy(b) for a, b in zip(x, d))
+
+
+def rays(model: Model, starts: Sequence[Vector], budget: Budget) -> Iterator[Curve]:
+    size, directions = model.size, list[Vector]()
+    cone = [Row(row.a, ZERO, row.equality) for row in model.rows]
+    if model.f.quadratic is not None:
+        with suppress(Undecided):
+            directions += filter(None, [form_on_cone(model.f.quadratic.hessian, cone, budget.part(4)).witness])
+        for start in starts[:1]:
+            found = model.region.minimise(model.f.gradient(start))
+            directions += [found.ray] if isinstance(found, Descent) else []
+    corners: Sequence[Vector] = ()
+    if shape := generators(model.rows, size, 40):
+        edges = [*shape.rays, *shape.lines, *(la.scale(-1, v) for v in shape.lines)]
+        pairs = [la.along(u, Real(w), v) for w in (1, 2) for u in edges for v in edges if u is not v]
+        directions += [*edges, *pairs[:200], tuple(map(la.total, zip(*edges)))] if edges else []
+        corners = shape.vertices
+    directions += [la.scale(-1, d) for d in directions[:2]]
+    points = [*starts, *corners][:10]
+    # Far along one edge, the slope along another may have turned.
+    points += [la.along(points[0], Real(w), d) for w in (1, 10) for d in directions[:8] if points]
+    return (line(x, la.primitive(d)) for x in points for d in directions if any(d))
+
+
+def curves(model: Model, starts: Sequence[Vector]) -> Iterator[Curve]:
+    """Simple powers of t for some variables, and the others solved from the equations and an active inequality."""
+    equations = [c.boundary for c in model.equations]
+    bounds = [c.boundary for c in model.conditions if not c.equality]
+    # Where a partial derivative vanishes, f runs along the floor of a valley.
+    valleys = [(partial,) for partial in model.f.partials[::-1] if symbols_of(partial)]
+    for extra in [(), *combinations(bounds, 1), *valleys, *combinations(bounds, 2)][:30]:
+        for solved in _solved_forms([*equations, *extra], list(model.variables)):
+            free = [x for x in model.variables if x not in solved]
+            shapes = _SHAPES[: {1: 15, 2: 15, 3: 9}.get(len(free), 3)] if len(free) <= 6 else ()
+            origins = [dict.fromkeys(free, sp.S.Zero)]
+            origins += [dict(zip(model.variables, map(to_sympy, x))) for x in starts[:1] if any(x) and not solved]
+            for origin, choice in product(origins, sorted(product(shapes, repeat=len(free)), key=_plainness)):
+                values = {x: origin[x] + shape if origin[x] else shape for x, shape in zip(free, choice)}
+                if any(map(symbols_of, choice)):
+                    yield tuple(solved[x].xreplace(values) if x in solved else values[x] for x in model.variables)
+    for guard in model.guards if model.size == 1 else ():
+        for root in _roots(guard.inner, model.variables[0]):
+            yield from ((root + side / T,) for side in (1, -1))
+
+
+def _plainness(choice: Sequence[sp.Expr]) -> int:
+    return sum(map(_SHAPES.index, choice))
+
+
+def _roots(equation: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    top = equation.as_numer_denom()[0]
+    if not top.is_polynomial(x) or not 1 <= (poly := sp.Poly(top, x)).degree() <= 3:
+        return []
+    a, *middle, c = poly.all_coeffs()
+    if len(middle) == 1:
+        return [(side * sp.sqrt(middle[0] ** 2 - 4 * a * c) - middle[0]) / (2 * a) for side in (1, -1)]
+    return [-c / a] if not middle else [] if any(middle) else [sp.cbrt(-c / a), -sp.cbrt(c / a)]
+
+
+def _solved_forms(equations: list[sp.Expr], variables: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    if not equations:
+        yield {}
+        return
+    options = [(x, root) for x in reversed(variables) for root in _roots(equations[0], x)]
+    for x, root in sorted(options, key=lambda option: sp.count_ops(option[1]))[:3]:
+        rest = [e for e in (sp.expand(equation.xreplace({x: root})) for equation in equations[1:]) if e != 0]
+        for solved in _solved_forms(rest, [v for v in variables if v != x]):
+            yield {**solved, x: root.xreplace(solved)}
+
+
+@lru_cache(maxsize=4096)
+def _far_out(term: sp.Expr) -> tuple[arb, arb]:
+    try:
+        formula = Formula([term], [T])
+    except InputError:
+        return arb.nan(), arb.nan()
+    return formula.on_balls([arb(_FAR)])[0], formula.on_balls([arb(_FARTHER)])[0]
+
+
+def _screen(model: Model, curve: Curve) -> arb | None:
+    """The value of f far along the curve, if the curve looks feasible there and f is still falling."""
+    with precision(_BITS):
+        near, far = zip(*map(_far_out, curve))
+        for condition in model.conditions:
+            (value,) = condition.g.formula.on_balls(far)
+            if not value.is_finite() or value > 0 or (condition.equality and value < 0):
+                return None
+        before, after = (model.f.formula.on_balls(point)[0] for point in (near, far))
+        return after if after < before else None
+
+
+def _eventual_sign(term: sp.Expr) -> int:
+    if (ratio := as_ratio(term, T)) is not None:
+        top, bottom = (
+            ratio.numerator.coefficients,
+            ratio.denominator.trimmed().coefficients if ratio.denominator else (),
+        )
+        return (top[-1] / (bottom[-1] if bottom else 1)).sign() if top else 0
+    if sp.expand(term.as_numer_denom()[0]) == 0:
+        return 0
+    span = on_interval(T, Real(_FAR), None).sharp(term)
+    if span.positive or (-span).positive:
+        return 1 if span.positive else -1
+    end = limit(term, T, None, 1)
+    if not end:
+        raise Undecided("the sign along a curve is not known")
+    return end.sign() if isinstance(end, Real) else end
+
+
+def prove(model: Model, curve: Curve) -> Escape | None:
+    path = dict(zip(model.variables, curve))
+    with suppress(Undecided, InputError):
+        for guard in (*(g for term in curve for g in guards(term)), *model.guards):
+            # An inner term that is zero all along shows below, as a value that does not exist.
+            if _eventual_sign(guard.inner.xreplace(path)) < 0 and guard.positive:
+                return None
+        if all(c.allows(_eventual_sign(c.g.expression.xreplace(path))) for c in model.conditions):
+            values = model.f.expression.xreplace(path)
+            values = sp.expand(values) if as_ratio(values, T) is not None else values
+            end = limit(values, T, None, 1)
+            if isinstance(end, Real) or end < 0:
+                return Escape(curve, values, end if isinstance(end, Real) else None)
+    return None
+
+
+def search(model: Model, guesses: Iterator[Curve], budget: Budget) -> Escape | None:
+    """The first curve along which f is unbounded, or else the one with the least limit."""
+    levelling: list[tuple[float, Curve]] = []
+    with suppress(Undecided):
+        for curve in guesses:
+            budget.spend(2)
+            if (value := _screen(model, curve)) is None:
+                continue
+            if value < -10:
+                budget.spend(100)
+                if (found := prove(model, curve)) and found.limit is None:
+                    return found
+            levelling.append((round(float(value), 4), curve))
+    for _, curve in sorted(levelling, key=lambda entry: entry[0])[:6]:
+        if found := prove(model, curve):
+            return found
+    return None

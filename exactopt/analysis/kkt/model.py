@@ -1,0 +1,204 @@
+"""A problem in standard form: minimise f subject to g <= 0 and g = 0, on an open domain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from exactopt.analysis.convexity import Chord, Convexity, convexity
+from exactopt.analysis.ranges import Ranges
+from exactopt.errors import InputError
+from exactopt.numbers.calculus import Guard, as_quadratic
+from exactopt.numbers.formula import from_sympy
+from exactopt.numbers.function import Function
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.real import ZERO, Real
+from exactopt.numbers.symbolic import to_sympy
+from exactopt.problem import Problem
+from exactopt.sets.base import ConvexSet, EmptySet, Row, Unsupported
+from exactopt.sets.constraint import Constraint
+from exactopt.sets.recognition import polyhedron, recognise
+from exactopt.sets.shapes import shape_of
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A constraint in standard form. `number` counts from 1, and `origin` indexes the constraint as typed.
+
+    `boundary` has the sign of g, and has no square root if g is a norm; `row` is there if g is linear.
+    """
+
+    g: Function
+    number: int
+    origin: int
+    equality: bool
+    strict: bool
+    boundary: sp.Expr
+    row: Row | None
+
+    def allows(self, sign: int) -> bool:
+        return sign == 0 if self.equality else sign < 0 if self.strict else sign <= 0
+
+    @property
+    def constraint(self) -> Constraint:
+        return Constraint(self.g.expression, "=" if self.equality else "<" if self.strict else "<=", sp.S.Zero)
+
+
+def affine(a: Vector, constant: Real, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    return sp.Add(*(to_sympy(c) * x for c, x in zip(a, variables) if c), to_sympy(constant))
+
+
+class Model:
+    """`f` is the function to minimise: minus the objective in a maximisation."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.variables, self.size = problem, problem.variables, len(problem.variables)
+        if problem.f.expression.has(sp.Max, sp.Min):
+            raise InputError("max and min are not differentiable; minimise a new variable t that bounds each term")
+        self.f = problem.f if problem.sign > 0 else Function(-problem.f.expression, self.variables, problem.f.name)
+        self.conditions: list[Condition] = []
+        self._index = {symbol: i for i, symbol in enumerate(self.variables)}
+        self._everywhere = Ranges(self.variables, polyhedron([], self.size).extent)
+        for origin, constraint in enumerate(problem.constraints):
+            for g in self._smooth_pieces(constraint, origin):
+                self._add(g, constraint, origin)
+        self.equations = [c for c in self.conditions if c.equality]
+        self.inequalities = [c for c in self.conditions if not c.equality and not c.strict]
+
+    def _smooth_pieces(self, constraint: Constraint, origin: int) -> list[sp.Expr]:
+        if constraint.g.has(sp.Abs, sp.Max, sp.Min):
+            with suppress(Unsupported):
+                if rows := shape_of(constraint, origin, self._index).rows:
+                    return [affine(row.a, -row.b, self.variables) for row in rows]
+        if constraint.g.has(sp.Max, sp.Min):
+            raise InputError(f"max and min are supported only of linear terms, not as in {constraint}", constraint.line)
+        return [constraint.g]
+
+    def _add(self, g: sp.Expr, constraint: Constraint, origin: int) -> None:
+        function, number = Function(g, self.variables, f"the constraint {constraint}"), len(self.conditions) + 1
+        q, equality = function.quadratic, constraint.is_equality
+        row = Row(q.linear, -q.constant, equality, origin, number) if q is not None and q.degree < 2 else None
+        self.conditions.append(
+            Condition(function, number, origin, equality, constraint.is_strict, self._squared(g), row)
+        )
+
+    def _squared(self, g: sp.Expr) -> sp.Expr:
+        constant, rest = g.as_independent(*self.variables, as_Add=True)
+        weight, root = rest.as_independent(*self.variables, as_Add=False)
+        is_norm = root.is_Pow and root.exp == sp.S.Half and as_quadratic(root.base, self._index) is not None
+        if not is_norm or from_sympy(constant / weight) >= 0 or not self._everywhere.of(root.base).nonnegative:
+            return g
+        return (root.base - (constant / weight) ** 2) * from_sympy(weight).sign()
+
+    @cached_property
+    def is_linearly_constrained(self) -> bool:
+        return all(c.row is not None for c in self.conditions)
+
+    @cached_property
+    def is_quadratic_programme(self) -> bool:
+        return self.is_linearly_constrained and self.f.quadratic is not None
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [c.row for c in self.conditions if c.row is not None and c.row.support]
+
+    @cached_property
+    def _recognised(self) -> ConvexSet | None:
+        try:
+            return recognise(self.problem.constraints, self.variables)
+        except Unsupported:
+            return None
+
+    @cached_property
+    def region(self) -> ConvexSet:
+        """A closed convex set that holds the feasible set. Raises EmptySet."""
+        if self._recognised is not None:
+            return self._recognised
+        kept = [self.problem.constraints[c.origin] for c in self.conditions if c.row is not None]
+        for constraint in self.problem.constraints:
+            if constraint not in kept:
+                try:
+                    return recognise([*kept, constraint], self.variables)
+                except Unsupported:
+                    continue
+                except EmptySet:
+                    raise EmptySet(self.problem.constraints.index(c) for c in (*kept, constraint)) from None
+        return polyhedron(self.rows, self.size)
+
+    @property
+    def region_is_exact(self) -> bool:
+        """Whether `region` is the feasible set, strict inequalities aside."""
+        return self._recognised is not None
+
+    @cached_property
+    def guards(self) -> tuple[Guard, ...]:
+        return tuple(dict.fromkeys(guard for h in (self.f, *(c.g for c in self.conditions)) for guard in h.guards))
+
+    @cached_property
+    def _strict_guards(self) -> list[Guard]:
+        return [Guard(c.g.expression, -c.g.expression, True) for c in self.conditions if c.strict]
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        """Over the feasible points at which everything is smooth."""
+        return Ranges(self.variables, self.region.extent, [*self.guards, *self._strict_guards])
+
+    @cached_property
+    def plain_ranges(self) -> Ranges:
+        """Over all feasible points."""
+        return Ranges(self.variables, self.region.extent, self._strict_guards)
+
+    @cached_property
+    def convexity(self) -> Convexity:
+        """Of the objective as typed, on the region. A counterexample is kept only if it is feasible."""
+        found = convexity(self.problem.f, self.region, self.problem.sign)
+        points = (*found.reason.ends, found.reason.middle) if isinstance(found.reason, Chord) else ()
+        return Convexity("unknown", found.side) if any(self.broken(x) for x in points) else found
+
+    @cached_property
+    def has_convex_constraints(self) -> bool:
+        """Whether each g is convex and each equation linear, which makes a KKT point of a convex f optimal."""
+        around = polyhedron(self.rows, self.size)
+        return all(c.row or (not c.equality and convexity(c.g, around).holds) for c in self.conditions)
+
+    @cached_property
+    def is_convex(self) -> bool:
+        return self.has_convex_constraints and self.convexity.holds
+
+    def broken(self, x: Vector, known: Sequence[Condition] = ()) -> Condition | None:
+        """The first condition that fails at `x`. Those in `known` are known to be active."""
+        for condition in self.conditions:
+            if condition not in known:
+                value = condition.g.value_or_none(x)
+                if value is None or not condition.allows(value.sign()):
+                    return condition
+        return None
+
+    def active(self, x: Vector, known: Sequence[Condition] = ()) -> list[Condition]:
+        """At a feasible point."""
+        return [c for c in self.conditions if c in known or c.equality or not c.g(x)]
+
+    def as_typed(self, multipliers: Vector) -> Vector:
+        """One for each constraint as typed: a piecewise linear one gets the sum over its pieces."""
+        totals = [ZERO] * len(self.problem.constraints)
+        for condition, value in zip(self.conditions, multipliers):
+            totals[condition.origin] += value
+        return tuple(totals)
+
+    def with_objective(self, objective: sp.Expr, closed: bool = False) -> Model:
+        """The same constraints, or their closure, with another function to minimise."""
+        relax = {"<": "<=", ">": ">="} if closed else {}
+        constraints = [
+            Constraint(c.left, relax.get(c.relation, c.relation), c.right, c.line)  # type: ignore[arg-type]
+            for c in self.problem.constraints
+        ]
+        return Model(Problem(objective, constraints, self.variables))
+
+    @property
+    def description(self) -> list[Constraint]:
+        """The conditions, with norms squared, for the cell decomposition."""
+        return [Constraint(c.boundary, c.constraint.relation, sp.S.Zero) for c in self.conditions]

@@ -1,0 +1,78 @@
+"""Taylor series in one variable t, cut off at a fixed order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactopt.errors import DomainError
+from exactopt.numbers.formula import Formula
+from exactopt.numbers.real import ONE, ZERO, Real
+
+ORDER = 9
+
+
+class Series:
+    """The coefficients of t⁰ to t^(ORDER - 1)."""
+
+    def __init__(self, coefficients: Sequence[Real]) -> None:
+        self.coefficients = (*coefficients, *[ZERO] * ORDER)[:ORDER]
+
+    def __add__(self, other: Series) -> Series:
+        return Series([a + b for a, b in zip(self.coefficients, other.coefficients)])
+
+    def __mul__(self, other: Series) -> Series:
+        product = [ZERO] * ORDER
+        for i, a in enumerate(self.coefficients):
+            for j, b in enumerate(other.coefficients[: ORDER - i] if a is not ZERO else ()):
+                if b is not ZERO:
+                    product[i + j] += a * b
+        return Series([ZERO if c.q == 0 else c for c in product])
+
+    def first_change(self) -> tuple[int, Real] | None:
+        """The order and coefficient of the first term after the constant that is not zero."""
+        return next(((i, c) for i, c in enumerate(self.coefficients) if i and c), None)
+
+    def through(self, derivatives: Sequence[Real]) -> Series:
+        """h(self), from the derivatives of h at the constant term."""
+        change, total = Series([ZERO, *self.coefficients[1:]]), Series([])
+        for order in range(ORDER - 1, -1, -1):
+            total = total * change * Series([Real(1, order + 1)]) + Series([derivatives[order]])
+        return total
+
+    def power(self, exponent: Real, value: Real) -> Series:
+        """`value` is that power of the constant term."""
+        derivatives = [value]
+        for order in range(ORDER - 1):
+            derivatives.append(derivatives[-1] * (exponent - order) / self.coefficients[0])
+        return self.through(derivatives)
+
+
+def _apply(op: str, args: list[Series], detail: Any) -> Series:
+    series, start = args[0], args[0].coefficients[0]
+    if op == "power" and detail >= 0:
+        result = Series([ONE])
+        for _ in range(detail):
+            result *= series
+        return result
+    if op in ("power", "radical"):
+        return series.power(
+            *((Real(detail), start**detail) if op == "power" else (Real(1, detail), start.radical(detail)))
+        )
+    if op == "exp":
+        return series.through([start.exp()] * ORDER)
+    if op == "log":
+        derivatives = [start.log(), 1 / start]
+        for order in range(1, ORDER - 1):
+            derivatives.append(-derivatives[-1] * order / start)
+        return series.through(derivatives)
+    if op in ("sin", "cos"):
+        cycle = [start.sin(), start.cos(), -start.sin(), -start.cos()]
+        return series.through([cycle[(order + (op == "cos")) % 4] for order in range(ORDER)])
+    if op in ("abs", "sign") and start:
+        return Series([Real(start.sign())]) * series if op == "abs" else Series([Real(start.sign())])
+    raise DomainError("no Taylor series")
+
+
+def expand(formula: Formula, path: Sequence[Series]) -> list[Series]:
+    return formula.evaluate(path, lambda c: Series([c]), _apply)

@@ -1,0 +1,91 @@
+"""What one given point is. The full case analysis is only tried, briefly, to say more than "local"."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from exactopt.analysis.budget import Budget
+from exactopt.analysis.kkt.classification import Classification, Path, classify
+from exactopt.analysis.kkt.model import Condition, Model
+from exactopt.analysis.kkt.points import Local, examine, inward
+from exactopt.analysis.kkt.solution import Solution, solve
+from exactopt.errors import Undecided
+from exactopt.numbers import linear as la
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.real import Real
+from exactopt.numbers.tidy import tidy
+
+SMALL_BUDGET = 6_000
+_LARGEST_FOR_CASES = 6
+_HALVINGS = 40
+
+
+@dataclass
+class Verdict:
+    """`local` is None if the point breaks `broken`. `better` is a feasible point with its lower value of f."""
+
+    model: Model
+    x: Vector
+    conclusion: str
+    broken: Condition | None = None
+    local: Local | None = None
+    classification: Classification | None = None
+    whole: Solution | None = None
+    better: tuple[Vector, Real] | None = None
+
+    @property
+    def multipliers(self) -> Vector | None:
+        """One for each constraint as typed, if it is a KKT point."""
+        found = self.local and self.local.multipliers
+        return None if found is None else self.model.as_typed(found)
+
+
+def judge(model: Model, x: Vector, units: int = SMALL_BUDGET) -> Verdict:
+    if broken := model.broken(x):
+        return Verdict(model, x, "not-optimum", broken)
+    local = examine(model, x, tidy(model.f(x)))
+    if local.multipliers is not None and model.is_convex:
+        return Verdict(model, x, "global-optimum", local=local)
+    found = classify(model, local, Budget(units))
+    unknown = "undecided" if local.multipliers is None else "stationary"
+    verdict = Verdict(model, x, found.verdict or unknown, local=local, classification=found)
+    if local.multipliers is None:
+        verdict.better = _nearby(model, local, found)
+    if verdict.better is None and model.size <= _LARGEST_FOR_CASES:
+        with suppress(Undecided):
+            _compare(verdict, local, solve(model, units, classified=False))
+    if verdict.better is None and found.verdict == "not-optimum":
+        verdict.better = _nearby(model, local, found)
+    return verdict
+
+
+def _compare(verdict: Verdict, local: Local, whole: Solution) -> None:
+    verdict.whole, found = whole, whole.findings
+    others = [(p.x, p.value) for p in (*found.points, *found.irregular)] + [(f.sample, f.value) for f in found.families]
+    # Of equally good points, the nearest.
+    ranked = sorted(
+        others,
+        key=lambda pair: (pair[1], round(float(la.norm(la.subtract(pair[0], local.x))), 9), tuple(-c for c in pair[0])),
+    )
+    if ranked and ranked[0][1] < local.value:
+        verdict.better = ranked[0]
+    elif whole.status == "solved":
+        verdict.conclusion = "global-optimum"
+
+
+def _nearby(model: Model, local: Local, found: Classification) -> tuple[Vector, Real] | None:
+    """A better feasible point along a direction or path of descent, bent inwards if need be."""
+    bend = inward(local) or la.zeros(model.size)
+    paths = [found.further.terms] if isinstance(found.further, Path) else []
+    witness = found.second_order.form.witness if found.second_order else None
+    for d in filter(None, (local.descent, witness)):
+        paths += [(d,), (d, bend), (d, la.scale(8, bend)), (la.along(d, Real(1, 64), bend),)]
+    for terms in paths:
+        for halving in range(_HALVINGS):
+            x = local.x
+            for k, term in enumerate(terms, 1):
+                x = la.along(x, Real(1, 2 ** (halving * k)), term)
+            if not model.broken(x) and (value := model.f.value_or_none(x)) is not None and value < local.value:
+                return x, value
+    return None

@@ -1,0 +1,68 @@
+"""`kkt` and `optimality` as methods: their settings, and the tests that only a convex set allows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from exactopt.analysis.kkt.model import Model
+from exactopt.analysis.kkt.parametric import ByCases, solve_by_cases
+from exactopt.analysis.kkt.solution import Solution, solve
+from exactopt.analysis.kkt.verdict import Verdict, judge
+from exactopt.errors import DomainError
+from exactopt.methods.settings import Settings
+from exactopt.methods.setup import vector
+from exactopt.methods.validation import refuse_unused
+from exactopt.numbers.linear import Vector, dot, scale, subtract, tidied
+from exactopt.numbers.real import Real
+from exactopt.problem import Problem
+from exactopt.sets.base import Descent
+
+_POINT_BUDGET = 20_000
+
+
+@dataclass(frozen=True)
+class OnConvexSet:
+    """`y` is the best point for the linearised objective, with `delta` = ∇f(x)ᵀ(y - x); or that is unbounded along
+    `ray`. `projection` is that of the gradient step `z`."""
+
+    y: Vector | None
+    delta: Real | None
+    ray: Vector | None
+    z: Vector
+    projection: Vector
+
+
+@dataclass(frozen=True)
+class PointTest:
+    settings: Settings
+    verdict: Verdict
+    on_convex_set: OnConvexSet | None
+
+
+def kkt(problem: Problem, settings: Settings) -> Solution | ByCases:
+    refuse_unused(settings, ())
+    return solve_by_cases(problem) if problem.parameters else solve(Model(problem))
+
+
+def optimality(problem: Problem, settings: Settings) -> PointTest:
+    refuse_unused(settings, {"point"})
+    if settings.point is None:
+        raise settings.error("method", "optimality needs the point to test, such as `point: (1, 0)`")
+    if problem.parameters:
+        raise settings.error("parameters", f"optimality needs numbers; give {problem.parameters[0]} a value with `let`")
+    model, x = Model(problem), vector(problem, settings, "point")
+    try:
+        verdict = judge(model, x, _POINT_BUDGET)
+    except DomainError as error:
+        raise settings.error("point", error.message) from None
+    local = verdict.local
+    closed = problem.constraints and not any(c.is_strict for c in problem.constraints)
+    if local is None or local.gradient is None or not closed or not model.region_is_exact:
+        return PointTest(settings, verdict, None)
+    z, found = subtract(x, local.gradient), model.region.minimise(local.gradient)
+    projection = tidied(model.region.project(z).point)
+    if isinstance(found, Descent):
+        return PointTest(settings, verdict, OnConvexSet(None, None, found.ray, z, projection))
+    y = tidied(found.point)
+    delta = dot(scale(problem.sign, local.gradient), subtract(y, x))
+    return PointTest(settings, verdict, OnConvexSet(y, delta, None, z, projection))

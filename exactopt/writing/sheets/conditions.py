@@ -1,0 +1,111 @@
+"""The standard form, the Lagrangian and the KKT conditions, as the sheets of `kkt` and `optimality` state them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from exactopt.numbers.calculus import gradient
+from exactopt.numbers.linear import Vector
+from exactopt.writing.document import Display, Line, Math
+from exactopt.writing.expressions import Printer
+from exactopt.writing.maths import equation, factor, joined, math, signed_sum, wrap
+from exactopt.writing.pen import Pen
+
+MOST_WRITTEN_OUT = 8
+
+
+class Conditions:
+    """`constraints` are the functions g with their relations to zero: <=, < or =."""
+
+    def __init__(self, pen: Pen, constraints: Sequence[tuple[sp.Expr, str]]) -> None:
+        self.pen, self.constraints, problem = pen, constraints, pen.problem
+        self.objective = problem.f.expression * problem.sign
+        self.symbols = [sp.Symbol(f"_m{i}") for i in range(len(constraints))]
+        names = {symbol: self.multiplier(i) for i, symbol in enumerate(self.symbols, 1)}
+        self.printer = Printer(problem.variables, names, pen.digits)
+        self.carriers = [i for i, (_, relation) in enumerate(constraints, 1) if relation != "<"]
+        self.inequalities = [i for i, (_, relation) in enumerate(constraints, 1) if relation == "<="]
+
+    def multiplier(self, number: int) -> Math:
+        return self.pen.math(f"<lam>_{{{number}}}" if len(self.constraints) > 1 else "<lam>")
+
+    def name(self, number: int) -> Math:
+        return Math(f"g_{{{number}}}" if len(self.constraints) > 1 else "g")
+
+    def names(self, numbers: Sequence[int]) -> Line:
+        return self.pen.series(map(self.name, numbers)) if numbers else self.pen.words("word.none")
+
+    def values(self, numbers: Sequence[int], multipliers: Vector) -> Line:
+        pairs = zip(numbers, self.pen.entries(multipliers))
+        return self.pen.series(equation(self.multiplier(number), value) for number, value in pairs)
+
+    def standard_form(self) -> None:
+        pen = self.pen
+        if pen.problem.sign < 0:
+            pen.say("kkt.negated")
+        if not self.constraints:
+            return
+        pen.say("kkt.standard-form")
+        signs = {"<=": r"\le 0", "<": "< 0", "=": "= 0"}
+        rows = (math(self.name(i), "=", pen.expression(g), signs[op]) for i, (g, op) in enumerate(self.constraints, 1))
+        pen.flow(rows)
+        if len(self.constraints) > len(pen.problem.constraints):
+            pen.say("kkt.pieces")
+        if len(self.carriers) < len(self.constraints):
+            pen.say("kkt.strict")
+
+    def _weighted(self, number: int, term: sp.Expr) -> Math:
+        if term.is_Add:
+            return math(self.multiplier(number), factor(self.printer(term)))
+        return self.printer(self.symbols[number - 1] * term)
+
+    def stationarity(self, numbers: Sequence[int]) -> list[Math]:
+        """The partial derivatives of the Lagrangian, with only these multipliers."""
+        variables, rows = self.pen.problem.variables, []
+        normals = {number: gradient(self.constraints[number - 1][0], variables) for number in numbers}
+        for j, partial in enumerate(gradient(self.objective, variables)):
+            terms = [self._weighted(number, normal[j]) for number, normal in normals.items() if normal[j] != 0]
+            rows.append(math(signed_sum([self.printer(partial)] * (partial != 0) + terms), "= 0"))
+        return rows
+
+    def system(self, active: Sequence[int]) -> list[Math]:
+        tight = (math(self.printer(self.constraints[number - 1][0]), "= 0") for number in active)
+        return [row for row in (*self.stationarity(active), *tight) if row.tex != "0 = 0"]
+
+    def state(self) -> None:
+        pen, size = self.pen, len(self.pen.problem.variables)
+        if not self.carriers:
+            pen.say("kkt.unconstrained")
+            pen.show(*self.stationarity([]))
+            return
+        pen.say("kkt.lagrangian")
+        few = len(self.constraints) <= MOST_WRITTEN_OUT
+        terms = [self.printer(self.objective), *(self._weighted(i, self.constraints[i - 1][0]) for i in self.carriers)]
+        general = math(
+            "-f" if pen.problem.sign < 0 else "f",
+            pen.math(r"+ \sum_i <lam>_i g_i" if self.constraints[1:] else "+ <lam> g"),
+        )
+        pen.show(equation(pen.notation["Lagrangian"], general, signed_sum(terms) if few else None))
+        pen.say("kkt.conditions" if self.inequalities else "kkt.lagrange")
+        rows = self.stationarity(self.carriers) if size <= MOST_WRITTEN_OUT else [pen.math(r"\nabla <Lagrangian> = 0")]
+        equations = [i for i in self.carriers if i not in self.inequalities]
+        groups = [
+            [math(self.name(i), "= 0") for i in equations] + [math(self.name(i), r"\le 0") for i in self.inequalities],
+            [math(self.multiplier(i), r"\ge 0") for i in self.inequalities],
+            [math(self.multiplier(i), self.name(i), "= 0") for i in self.inequalities],
+        ]
+        rows += [joined(r",\quad ", group) for group in groups if group]
+        rows = [wrap("", row, "." if i == len(rows) else ",") for i, row in enumerate(rows, 1)]
+        pen.add(Display(tuple(rows), tuple(f"(K{i})" for i in range(1, len(rows) + 1))))
+
+    def case_title(self, active: Sequence[int]) -> Line:
+        chosen = [i for i in active if i in self.inequalities]
+        slack = [i for i in self.inequalities if i not in chosen]
+        parts = [joined(" = ", [*map(self.name, chosen), "0"])] * bool(chosen)
+        if slack and len(slack) <= MOST_WRITTEN_OUT:
+            parts.append(joined(" = ", [*map(self.multiplier, slack), "0"]))
+        elif slack:
+            return self.pen.series([*parts, self.pen.words("kkt.other-multipliers")])
+        return self.pen.series(parts)

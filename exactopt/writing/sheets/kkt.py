@@ -1,0 +1,305 @@
+"""The sheet of `method: kkt`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from exactopt.analysis.kkt.cases import Case, Trial
+from exactopt.analysis.kkt.escape import Escape, T
+from exactopt.analysis.kkt.families import Family
+from exactopt.analysis.kkt.model import Condition, Model
+from exactopt.analysis.kkt.parametric import ByCases
+from exactopt.analysis.kkt.solution import Solution
+from exactopt.writing.document import Document, Line, Math
+from exactopt.writing.expressions import Printer
+from exactopt.writing.maths import equation, joined, math, wrap
+from exactopt.writing.pen import FEW, Pen
+from exactopt.writing.sheets import setting, statement
+from exactopt.writing.sheets.classification import explain_class
+from exactopt.writing.sheets.conditions import Conditions
+from exactopt.writing.style import Style
+
+_MOST_CASES_IN_FULL = 8
+_MOST_LISTED = 24
+_MOST_CLASSIFIED = 12
+_THEOREMS = ("compact", "definite", "copositive", "coercive")
+
+
+def conditions_of(pen: Pen, model: Model) -> Conditions:
+    return Conditions(pen, [(c.g.expression, c.constraint.relation) for c in model.conditions])
+
+
+def _numbers(conditions: Sequence[Condition]) -> list[int]:
+    return [c.number for c in conditions]
+
+
+def kkt_sheet(solution: Solution, style: Style) -> Document:
+    model = solution.model
+    pen = Pen(model.problem, style)
+    conditions = conditions_of(pen, model)
+    with pen.section("heading.problem"):
+        statement.state_problem(pen)
+    if not solution.conflict:
+        with pen.section("heading.setting"):
+            _setting(pen, conditions, solution)
+        with pen.section("heading.conditions"):
+            conditions.state()
+        with pen.section("heading.cases" if conditions.inequalities else "heading.solution"):
+            _cases(pen, conditions, solution)
+        with pen.section("heading.candidates"):
+            _candidates(pen, solution)
+    with pen.section("heading.result"):
+        _result(pen, solution)
+    return pen.document("title.kkt" if conditions.carriers else "title.unconstrained")
+
+
+def _setting(pen: Pen, conditions: Conditions, solution: Solution) -> None:
+    model, found, existence = solution.model, solution.findings, solution.existence
+    pen.say("setting.set" if model.conditions else "kkt.space", size=model.size)
+    conditions.standard_form()
+    pen.paragraph()
+    if existence and existence.reason in _THEOREMS and solution.status != "infeasible":
+        leading = Math("") if existence.leading is None else pen.expression(existence.leading * model.problem.sign)
+        pen.say(f"existence.{existence.reason}", leading=leading)
+        pen.paragraph()
+    if solution.out_of_time:
+        return
+    if model.convexity.verdict != "unknown" and (model.has_convex_constraints or not model.convexity.holds):
+        setting.explain_convexity(pen, model.problem.f, model.convexity)
+    if model.is_convex:
+        pen.say("kkt.convex" if model.conditions else "kkt.convex-free")
+    elif not model.has_convex_constraints:
+        pen.say("kkt.set-not-convex")
+    pen.paragraph()
+    if conditions.carriers and model.is_linearly_constrained:
+        pen.say("kkt.linear-qualification")
+    elif conditions.carriers and found.all_candidates and not found.shortcut:
+        pen.say("kkt.qualified" if found.qualified else "kkt.not-qualified")
+
+
+def _index_sets(pen: Pen, sets: Sequence[Sequence[Condition]]) -> Line:
+    if len(sets) > _MOST_LISTED:
+        return pen.words("kkt.many-cases", count=len(sets))
+    chosen = ([str(c.number) for c in active if not c.equality] for active in sets)
+    return pen.series(
+        wrap(r"\{", joined(", ", numbers), r"\}") if numbers else Math(r"\emptyset") for numbers in chosen
+    )
+
+
+def _failure(case: Case) -> str | None:
+    verdicts = {trial.verdict for trial in case.trials}
+    if not case.solved:
+        return "unsolved"
+    if case.families or verdicts & {"kkt", "dependent"}:
+        return None
+    if not verdicts:
+        return "mixed" if case.infinite else "inconsistent"
+    return verdicts.pop() if verdicts in ({"infeasible"}, {"negative"}) else "mixed"
+
+
+def _cases(pen: Pen, conditions: Conditions, solution: Solution) -> None:
+    found = solution.findings
+    if conditions.inequalities:
+        pen.say("kkt.by-cases")
+    if found.impossible:
+        pen.say("kkt.impossible", sets=_index_sets(pen, found.impossible))
+    if found.skipped_dependent:
+        pen.say("kkt.dependent-cases")
+    if found.shortcut == "optimal-set" and not found.cases:
+        pen.say("kkt.no-case")
+    shown = found.cases
+    if len(found.cases) > _MOST_CASES_IN_FULL:
+        shown = [case for case in found.cases if _failure(case) is None]
+        failures = {
+            kind: [c.active for c in found.cases if _failure(c) == kind]
+            for kind in ("inconsistent", "infeasible", "negative", "mixed", "unsolved")
+        }
+        if len(shown) < len(found.cases):
+            pen.say("kkt.failing")
+            pen.items(
+                pen.words(f"kkt.fail-{kind}", sets=_index_sets(pen, sets)) for kind, sets in failures.items() if sets
+            )
+    with_system = len(shown) <= _MOST_CASES_IN_FULL and solution.model.size <= 2 * FEW
+    for number, case in enumerate(shown[:_MOST_LISTED], 1):
+        if conditions.inequalities:
+            with pen.section("heading.case", number=number, case=conditions.case_title(_numbers(case.active))):
+                _case(pen, conditions, case, with_system)
+        else:
+            _case(pen, conditions, case, False)
+    if len(shown) > _MOST_LISTED:
+        pen.say("kkt.more-cases", count=len(shown) - _MOST_LISTED)
+    if found.shortcut and found.cases:
+        pen.say(f"kkt.{found.shortcut}")
+
+
+def _case(pen: Pen, conditions: Conditions, case: Case, with_system: bool) -> None:
+    if with_system and (system := conditions.system(_numbers(case.active))):
+        pen.say("kkt.system")
+        pen.flow(system)
+    if not case.solved:
+        pen.say("kkt.unsolved")
+    elif not case.trials and not case.families:
+        pen.say("kkt.none-valid" if case.infinite else "kkt.no-solution")
+    lines = [_trial(pen, conditions, case, trial) for trial in case.trials]
+    lines += [pen.words("kkt.family", relations=_relations(pen, family)) for family in case.families]
+    if case.solved and lines:
+        pen.say("kkt.valid-solutions" if case.infinite else "kkt.solutions" if lines[1:] else "kkt.solution")
+    if lines[1:]:
+        pen.items(lines)
+    elif lines:
+        pen.write(lines[0])
+
+
+def _trial(pen: Pen, conditions: Conditions, case: Case, trial: Trial) -> Line:
+    point: Line = (equation(pen.formulas(pen.problem.variables), pen.vector(trial.x)),)
+    if trial.multipliers:
+        point = pen.words(
+            "kkt.with", point=point, multipliers=conditions.values(_numbers(case.active), trial.multipliers)
+        )
+    number = trial.culprit.number if trial.culprit else 1
+    culprit = conditions.multiplier(number) if trial.verdict == "negative" else conditions.name(number)
+    verdict = "stationary" if trial.verdict == "kkt" and not conditions.carriers else trial.verdict
+    return pen.words(f"trial.{verdict}", point=point, culprit=culprit)
+
+
+def _relations(pen: Pen, family: Family) -> Line:
+    listed = pen.series(statement.relations(pen, family.relations))
+    return listed or (pen.math(r"<x> \in \mathbb{R}^{<size>}", size=len(family.sample)),)
+
+
+def _candidates(pen: Pen, solution: Solution) -> None:
+    model, found, sign = solution.model, solution.findings, pen.problem.sign
+    points = [*found.points, *found.irregular]
+    if points:
+        with_multipliers = any(not c.strict for c in model.conditions)
+        rows: list[list[Math | Line]] = []
+        for i, (point, value) in enumerate(zip(points, pen.compared([p.value * sign for p in points])), 1):
+            weights = pen.words("word.none") if point.multipliers is None else pen.vector(point.multipliers)
+            verdict = pen.words(f"conclusion.{solution.conclusion(point)}")
+            rows.append([Math(f"P_{{{i}}}"), pen.vector(point.x), *[weights] * with_multipliers, value, verdict])
+        header: list[Math | Line] = [
+            (),
+            pen.formulas(model.variables),
+            *[pen.notation["lam"]] * with_multipliers,
+            Math("f"),
+            (),
+        ]
+        if found.irregular:
+            pen.say("kkt.irregular")
+        pen.table(header, rows, [i for i, point in enumerate(points) if solution.is_optimal(point)])
+    for family in found.families:
+        value = equation("f", pen.number(family.value * sign))
+        pen.say("kkt.family-value", relations=_relations(pen, family), sample=pen.vector(family.sample), value=value)
+        pen.paragraph()
+    classified = [(i, p) for i, p in enumerate(points, 1) if id(p) in solution.classes and not solution.is_optimal(p)]
+    if any(point.active for _, point in classified):
+        pen.say("point.critical-cone")
+    for i, point in classified[:_MOST_CLASSIFIED]:
+        with pen.section("heading.point", point=equation(f"P_{{{i}}}", pen.vector(point.x))):
+            explain_class(pen, point, solution.classes[id(point)])
+    if classified[_MOST_CLASSIFIED:]:
+        pen.say("kkt.likewise")
+
+
+def _escape(pen: Pen, route: Escape) -> None:
+    printer = Printer([T], {T: pen.notation["t"]}, pen.digits)
+    pen.say("kkt.curve")
+    sign, curve = pen.problem.sign, pen.tuple_of([printer(term) for term in route.curve])
+    end = Math(r"-\infty" if sign > 0 else r"\infty") if route.limit is None else pen.number(route.limit * sign)
+    pen.show(
+        equation(pen.formulas(pen.problem.variables), curve),
+        math(equation("f", printer(route.values * sign)), r"\to", r"\approx" * end.rounded, end),
+    )
+
+
+def _result(pen: Pen, solution: Solution) -> None:
+    found, existence, sign = solution.findings, solution.existence, pen.problem.sign
+    if solution.conflict:
+        conflict = (statement.constraint_formula(pen, pen.problem.constraints[i]) for i in solution.conflict)
+        pen.say("kkt.conflict", constraints=pen.series(conflict))
+    elif solution.status == "infeasible":
+        pen.say("kkt.no-point" if existence and existence.reason == "no-point" else "kkt.no-candidate")
+    if solution.escape is not None:
+        _escape(pen, solution.escape)
+    if solution.value is not None and existence is not None:
+        value = pen.number(solution.value * sign)
+        relation = (">" if sign > 0 else "<") if solution.status == "not-attained" else r"\ge" if sign > 0 else r"\le"
+        bound = math("f", relation, "f^*" if value.rounded else value)
+        by_theorem = existence.reason in _THEOREMS
+        reason = "convex" if solution.model.is_convex and (found.points or found.families) else existence.reason
+        pen.say(
+            "existence.among-candidates" if by_theorem and reason != "convex" else f"existence.{reason}", bound=bound
+        )
+    if solution.status == "solved" and solution.value is not None:
+        _optimum(pen, solution)
+    elif solution.status == "not-attained" and solution.value is not None:
+        pen.say("kkt.not-attained", value=pen.with_decimal("f^*", solution.value * sign))
+    else:
+        pen.say("kkt.out-of-time" if solution.out_of_time else f"kkt.{solution.status}")
+    if not found.complete:
+        pen.say("kkt.incomplete")
+
+
+def _optimum(pen: Pen, solution: Solution) -> None:
+    found = solution.findings
+    assert solution.value is not None
+    points = [p for p in (*found.points, *found.irregular) if solution.is_optimal(p)]
+    names = [pen.with_decimal(pen.formulas(pen.problem.variables), p.x) for p in points[:_MOST_CLASSIFIED]]
+    pen.say("kkt.optimum")
+    pen.show(pen.with_decimal("f^*", solution.value * pen.problem.sign))
+    if names:
+        pen.say("kkt.attained")
+        pen.show(*names)
+    if points[_MOST_CLASSIFIED:]:
+        pen.say("kkt.marked")
+    for family in filter(solution.is_optimal, found.families):
+        pen.say("kkt.attained-on", relations=_relations(pen, family))
+
+
+def parametric_sheet(result: ByCases, style: Style) -> Document:
+    problem = result.problem
+    pen = Pen(problem, style)
+    conditions = Conditions(
+        pen, [(c.g, "=" if c.is_equality else "<" if c.is_strict else "<=") for c in problem.constraints]
+    )
+    equations = [i for i in conditions.carriers if i not in conditions.inequalities]
+    with pen.section("heading.problem"):
+        statement.state_problem(pen)
+    with pen.section("heading.setting"):
+        conditions.standard_form()
+        pen.say("parametric.convex")
+        pen.show(equation(r"\nabla^2 f", setting.symbolic_hessian(pen, problem.f)))
+        pen.say("parametric.unique" if result.strict else "parametric.optimal")
+        if result.provided:
+            pen.say("general.provided", relations=pen.series(map(pen.expression.relation, result.provided)))
+    with pen.section("heading.conditions"):
+        conditions.state()
+    with pen.section("heading.cases" if conditions.inequalities else "heading.solution"):
+        for number, branch in enumerate(result.branches, 1):
+            active = sorted([*equations, *branch.active])
+            title = conditions.case_title(active)
+            with pen.section("heading.case" if title else "heading.only-case", number=number, case=title):
+                pen.say("kkt.system")
+                pen.flow(conditions.system(active))
+                pen.say("parametric.gives")
+                weights = (
+                    equation(conditions.multiplier(i), pen.expression(branch.multipliers[i - 1])) for i in active
+                )
+                pen.show(equation(pen.formulas(problem.variables), pen.formulas(branch.x)), *weights)
+                condition = pen.series(map(pen.expression.relation, branch.condition))
+                pen.say("parametric.when" if condition else "parametric.always", condition=condition)
+        if result.rejected:
+            sets = (wrap(r"\{", ", ".join(map(str, s)), r"\}") if s else Math(r"\emptyset") for s in result.rejected)
+            pen.say("parametric.rejected", sets=pen.series(sets))
+    with pen.section("heading.result"):
+        lines = []
+        for branch in result.branches:
+            then = pen.series(
+                [equation(pen.math("<x>^*"), pen.formulas(branch.x)), equation("f^*", pen.expression(branch.value))]
+            )
+            condition = pen.series(map(pen.expression.relation, branch.condition))
+            lines.append(pen.words("general.if" if condition else "general.always", condition=condition, then=then))
+        if lines:
+            pen.items(lines)
+        pen.say("parametric.complete" if result.complete else "parametric.incomplete")
+    return pen.document("title.kkt")

@@ -1,0 +1,116 @@
+"""The sheet of `method: optimality`."""
+
+from __future__ import annotations
+
+from exactopt.analysis.kkt.points import Local, is_regular
+from exactopt.methods.optimality import OnConvexSet, PointTest
+from exactopt.methods.settings import Settings
+from exactopt.numbers.linear import dot, scale
+from exactopt.writing.document import Document, Line, Math
+from exactopt.writing.maths import equation, math, signed_sum
+from exactopt.writing.pen import Pen
+from exactopt.writing.sheets import setting, statement
+from exactopt.writing.sheets.classification import explain_verdict
+from exactopt.writing.sheets.conditions import Conditions
+from exactopt.writing.sheets.kkt import conditions_of
+from exactopt.writing.style import Style
+
+
+def state_test(pen: Pen, settings: Settings) -> None:
+    statement.state_problem(pen)
+    pen.say("problem.test", point=statement.given_point(pen, pen.math("<x>^*"), settings.point or ()))
+
+
+def optimality_sheet(test: PointTest, style: Style) -> Document:
+    verdict, model = test.verdict, test.verdict.model
+    pen, local = Pen(model.problem, style), verdict.local
+    conditions = conditions_of(pen, model)
+    with pen.section("heading.problem"):
+        state_test(pen, test.settings)
+    with pen.section("heading.feasibility"):
+        conditions.standard_form()
+        _feasibility(pen, conditions, test)
+    if local is not None:
+        with pen.section("heading.first-order"):
+            _first_order(pen, conditions, local)
+    if test.on_convex_set is not None and local is not None:
+        with pen.section("heading.convex-set"):
+            _on_convex_set(pen, test.on_convex_set, local)
+    with pen.section("heading.convexity" if verdict.classification is None else "heading.further-tests"):
+        if local is not None and verdict.classification is None:
+            setting.explain_convexity(pen, model.problem.f, model.convexity)
+            pen.say("kkt.convex" if model.conditions else "kkt.convex-free")
+        elif local is not None:
+            explain_verdict(pen, verdict)
+    with pen.section("heading.result"):
+        pen.say(f"test.{'infeasible' if local is None else verdict.conclusion}")
+    return pen.document("title.optimality")
+
+
+def _feasibility(pen: Pen, conditions: Conditions, test: PointTest) -> None:
+    model, rows = test.verdict.model, list[list[Math | Line]]()
+    for condition in model.conditions:
+        value = condition.g.value_or_none(test.verdict.x)
+        state = "violated" if value is None or not condition.allows(value.sign()) else "inactive" if value else "active"
+        shown = pen.words("word.undefined") if value is None else pen.compared([value])[0]
+        rows.append([conditions.name(condition.number), shown, pen.words(f"test.{state}")])
+    if rows:
+        pen.say("test.values")
+        pen.table([(), pen.words("column.value"), ()], rows)
+
+
+def _first_order(pen: Pen, conditions: Conditions, local: Local) -> None:
+    sign = pen.problem.sign
+    if local.gradient is None or local.normals is None:
+        pen.say("test.not-smooth")
+        return
+    setting.show_gradient(pen, pen.problem.f)
+    typed, numbers = scale(sign, local.gradient), [c.number for c in local.active]
+    pen.say("test.gradients")
+    normals = (equation(math(r"\nabla", conditions.name(i)), pen.vector(a)) for i, a in zip(numbers, local.normals))
+    pen.show(equation("f", pen.number(local.value * sign)), equation(r"\nabla f", pen.vector(typed)), *normals)
+    if local.active and not local.is_linear:
+        pen.say(
+            "test.independent"
+            if local.is_independent
+            else "test.qualified"
+            if is_regular(local)
+            else "test.unqualified"
+        )
+    terms = (math(conditions.multiplier(i), r"\nabla", conditions.name(i)) for i in numbers)
+    balance = math(signed_sum([Math(r"\nabla f" if sign > 0 else r"-\nabla f"), *terms]), "= 0")
+    if local.multipliers is not None and local.active:
+        values = conditions.values(numbers, tuple(local.multipliers[i - 1] for i in numbers))
+        pen.say("test.multipliers", balance=balance, multipliers=values)
+    elif local.multipliers is not None:
+        pen.say("test.zero-gradient")
+    elif local.descent is not None:
+        pen.say("test.no-multipliers" if local.active else "test.nonzero-gradient", balance=balance)
+        slope = pen.signed(pen.math(r"\nabla f^\top <d>"), value=dot(typed, local.descent))
+        direction = equation(pen.notation["d"], pen.vector(local.descent))
+        key = (
+            "feasible-direction"
+            if local.is_linear
+            else "tangent-direction"
+            if is_regular(local)
+            else "doubtful-direction"
+        )
+        pen.say(f"test.{key}", direction=direction, slope=slope)
+
+
+def _on_convex_set(pen: Pen, found: OnConvexSet, local: Local) -> None:
+    pen.say("test.inequality")
+    if found.y is not None and found.delta is not None:
+        key = "test.inequality-fails" if found.delta else "test.inequality-holds"
+        pen.say(
+            key,
+            point=equation(pen.notation["y"], pen.vector(found.y)),
+            value=equation(pen.notation["delta"], pen.number(found.delta)),
+        )
+    elif found.ray is not None:
+        pen.say("test.inequality-ray", ray=pen.vector(found.ray))
+    pen.paragraph()
+    pen.say("test.fixed-point")
+    image = math("P_{", pen.notation["S"], "}", pen.operand(found.z))
+    pen.show(equation(pen.math(r"P_{<S>}(<x>^* <minus> \nabla f(<x>^*))"), image, pen.vector(found.projection)))
+    pen.say("test.fixed" if found.projection == local.x else "test.moved")
