@@ -12,6 +12,7 @@ _EXPORTS = {
     "solving": ("load", "loads"),
     "api": (
         "accelerated_gradient",
+        "check",
         "conjugate_gradient",
         "frank_wolfe",
         "kkt",
@@ -32,6 +33,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from exactopt.api import (
         accelerated_gradient,
+        check,
         conjugate_gradient,
         frank_wolfe,
         kkt,

@@ -6,19 +6,21 @@ A number may be an int, a Fraction, a float (the decimal that it prints as), a S
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, cast
 
 import sympy as sp
 
-from exactopt import reading
+from exactopt import files, reading
 from exactopt.errors import InputError
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, natural_order
-from exactopt.results import Analysis, Optimality, Run, Solution
-from exactopt.solving import solve
+from exactopt.results import Analysis, Optimality, Report, Result, Run, Solution
+from exactopt.solving import Exercise, load, loads, solve
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
 
 
@@ -162,3 +164,37 @@ def kkt(problem: Problem) -> Analysis:
 def optimality(problem: Problem, point: Any) -> Optimality:
     """Test one point."""
     return cast(Optimality, solve(problem, make_settings("optimality", problem, {"point": point})))
+
+
+def check(
+    exercise: Any, work: str | os.PathLike[str] | None = None, *, method: str | None = None, **options: Any
+) -> Report:
+    """Judge a hand calculation, given as text or as a `Path`.
+
+    `exercise` is the path or text of a problem file, what `load` returned, a result, or a Problem. A Problem comes with
+    its `method` and that method's options, such as `start`. Without `work`, the calculation in the file is judged.
+    """
+    if isinstance(exercise, Problem):
+        if method is None and "start" in options:
+            raise InputError('a start needs a method, such as method="frank-wolfe"')
+        name = reading.read_method(method or "kkt")
+        exercise = Exercise(_as_file(exercise, make_settings(name, exercise, options)))
+    elif method or options:
+        raise InputError("a method and its options go with a Problem; a file or a result has its own")
+    elif isinstance(exercise, Result) and not isinstance(exercise, Report):
+        exercise = Exercise(_as_file(*exercise._source))
+    elif isinstance(exercise, (str, os.PathLike)):
+        exercise = loads(exercise) if isinstance(exercise, str) and "\n" in exercise else load(exercise)
+    if not isinstance(exercise, Exercise):
+        raise InputError(f"a {type(exercise).__name__} cannot be checked against; give a Problem or a problem file")
+    if isinstance(work, os.PathLike) or (
+        isinstance(work, str) and not re.search("[\n=]", work) and os.path.isfile(work)
+    ):
+        work = reading.decode(files.read(work))
+    if work is not None and not isinstance(work, str):
+        raise InputError("the work must be text, or the Path of a file")
+    return exercise.check(work)
+
+
+def _as_file(problem: Problem, settings: Settings) -> reading.ProblemFile:
+    return reading.ProblemFile(problem, settings, (), reading.Scope(problem.variables, problem.parameters))

@@ -9,18 +9,22 @@ import sympy as sp
 
 from exactopt.analysis.kkt import solution as kkt
 from exactopt.analysis.kkt.parametric import ByCases
+from exactopt.checking.checker import Marking
 from exactopt.methods.driver import Trace
 from exactopt.methods.optimality import PointTest
 from exactopt.methods.parametric import General
 from exactopt.methods.records import Update
+from exactopt.methods.settings import Settings
 from exactopt.methods.subproblem import Subproblem
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.problem import Problem
 from exactopt.sets.base import Descent
-from exactopt.writing import data, printers
+from exactopt.writing import data, printers, report_data
 from exactopt.writing.document import Document
 from exactopt.writing.sheets.kkt import kkt_sheet, parametric_sheet
 from exactopt.writing.sheets.optimality import optimality_sheet
+from exactopt.writing.sheets.report import report
 from exactopt.writing.sheets.run import run_sheet
 from exactopt.writing.sheets.subproblem import subproblem_sheet
 from exactopt.writing.style import Style
@@ -39,6 +43,7 @@ class Result(ABC):
     """Each way of writing it takes the same options: `lang` and `digits`."""
 
     _style = Style()
+    _source: tuple[Problem, Settings]
 
     @abstractmethod
     def _document(self, style: Style) -> Document: ...
@@ -236,3 +241,57 @@ class Optimality(Result):
 
     def __repr__(self) -> str:
         return f"<Optimality: {self.conclusion} at {self.point}>"
+
+
+class Line(NamedTuple):
+    """The verdict on one line of a hand calculation."""
+
+    line: int
+    name: str | None
+    verdict: str
+    expected: Any
+    cause: str | None
+
+
+class Report(Result):
+    """The check of a hand calculation. Each way of writing it also takes `hint=True`, which gives no value away."""
+
+    def __init__(self, marking: Marking) -> None:
+        self._marking, self.correct = marking, marking.correct
+
+    @property
+    def claims(self) -> tuple[Line, ...]:
+        return tuple(
+            Line(
+                j.claim.line,
+                j.claim.name or None,
+                j.verdict,
+                public(report_data.expected_value(j)),
+                j.cause and j.cause.name,
+            )
+            for j in self._marking.judgements
+        )
+
+    @property
+    def first_mistake(self) -> Line | None:
+        return next((line for line in self.claims if line.verdict == "wrong"), None)
+
+    @property
+    def missed(self) -> tuple[Point, ...]:
+        """The KKT points that no answer names, with one sample for a family."""
+        return public([getattr(entry, "sample", None) or entry.x for entry in self._marking.missed])
+
+    @property
+    def _doubt(self) -> str | None:
+        lines = [j.claim.line for j in self._marking.judgements if j.verdict == "undecided"]
+        return f"line {lines[0]} is undecided" if lines else None
+
+    def _document(self, style: Style) -> Document:
+        return report(self._marking, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return report_data.check_data(self._marking, style)
+
+    def __repr__(self) -> str:
+        first = self._marking.first_mistake
+        return f"<Report: {f'line {first.claim.line} is wrong' if first else self._doubt or 'correct'}>"

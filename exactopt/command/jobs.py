@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import time
 from argparse import Namespace
 from dataclasses import replace
 
-from exactopt.command.supervisor import BAD_INPUT, DONE, UNDECIDED, Channel, Outcome
+from exactopt.command.output import render, style_of
+from exactopt.command.supervisor import BAD_INPUT, UNDECIDED, Channel, Outcome
 from exactopt.errors import InputError, OutOfTime, Undecided
 from exactopt.methods.driver import Trace
 from exactopt.reading import decode, read_problem
-from exactopt.results import Result, Run
+from exactopt.results import Run
 from exactopt.solving import solve
-from exactopt.writing import printers
 from exactopt.writing.style import Style
 
 # Until then, a killed run is quicker done again than written out as it goes.
@@ -22,6 +21,10 @@ REPLAY_SECONDS = 1.0
 
 def perform(arguments: Namespace, channel: Channel) -> Outcome:
     try:
+        if arguments.command == "check":
+            from exactopt.command.classes import check
+
+            return check(arguments, channel)
         return _solve(arguments, channel)
     except InputError as error:
         return Outcome(BAD_INPUT, message=f"{arguments.name}: {error}" if error.line else str(error))
@@ -33,24 +36,6 @@ def perform(arguments: Namespace, channel: Channel) -> Outcome:
         return Outcome(BAD_INPUT, message="the problem is past the limit of what fits in memory")
     except Exception as error:
         return Outcome(UNDECIDED, message=f"a fault in exactopt, not in your input: {type(error).__name__}: {error}")
-
-
-def style_of(arguments: Namespace, base: Style) -> Style:
-    return base.updated({"lang": arguments.lang, "digits": arguments.digits})
-
-
-def render(result: Result, arguments: Namespace, status: int = DONE) -> Outcome:
-    style = style_of(arguments, result._style)
-    if arguments.format == "json":
-        text = json.dumps(result._data(style), indent=1 if arguments.terminal else None) + "\n"
-    elif arguments.format == "text":
-        text = printers.to_text(result._document(style), arguments.unicode, arguments.width)
-    elif arguments.format == "markdown":
-        text = printers.to_markdown(result._document(style))
-    else:
-        text = printers.to_latex(result._document(style), standalone=not arguments.fragment)
-    doubt = result._doubt
-    return Outcome(UNDECIDED if doubt and status == DONE else status, text, message=doubt or "")
 
 
 def _solve(arguments: Namespace, channel: Channel) -> Outcome:

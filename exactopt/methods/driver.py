@@ -108,15 +108,22 @@ def _iterate(trace: Trace, watch: Callable[[Trace], None]) -> None:
 def _ending(trace: Trace, visit: Visit) -> str | None:
     if visit.stationary:
         return "stationary"
-    for stop, bound in trace.setup.stops:
-        size = _measure(stop.quantity, visit, trace.updates[-1] if trace.updates else None)
-        if size is not None and (size < bound if stop.strict else size <= bound):
-            trace.met = stop, size
-            return "tolerance"
+    trace.met = stop_met(trace.setup, visit, trace.updates[-1] if trace.updates else None)
+    if trace.met is not None:
+        return "tolerance"
     # An unbounded subproblem is found by the test itself; a singular Hessian matters only for a further step.
     if len(trace.updates) >= trace.setup.most_updates and visit.halt != "unbounded-subproblem":
         return "iteration-limit"
     return visit.halt
+
+
+def stop_met(setup: Setup, visit: Visit, update: Update | None) -> tuple[Stop, Real] | None:
+    """The first stopping rule that holds at `visit`, which `update` led to, and the size that it measured."""
+    for stop, bound in setup.stops:
+        size = _measure(stop.quantity, visit, update)
+        if size is not None and (size < bound if stop.strict else size <= bound):
+            return stop, size
+    return None
 
 
 def _measure(quantity: str, visit: Visit, update: Update | None) -> Real | None:

@@ -18,6 +18,7 @@ __all__ = [
     "Scope",
     "decode",
     "read_expression",
+    "read_method",
     "read_number",
     "read_problem",
     "read_step",
@@ -36,6 +37,10 @@ def read_number(text: str, scope: Scope = _NO_NAMES) -> sp.Expr:
 def read_vector(text: str, scope: Scope = _NO_NAMES) -> tuple[sp.Expr, ...]:
     """A constant vector. A lone number is a vector of length 1."""
     return values.vector(Span.of(text), scope.without_variables())
+
+
+def read_method(text: str) -> str:
+    return options.method(Span.of(text))
 
 
 def read_step(text: str) -> StepChoice:

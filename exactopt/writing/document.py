@@ -15,7 +15,10 @@ class Math:
 
 @dataclass(frozen=True)
 class Strong:
+    """`tone` is good, fair or bad, which a terminal shows in colour."""
+
     text: str
+    tone: str = ""
 
 
 @dataclass(frozen=True)

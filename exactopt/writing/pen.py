@@ -67,7 +67,7 @@ class Pen:
         return fill(phrase or self._phrases[key], lambda name: self._field(name, fields))
 
     def plain(self, key: str) -> str:
-        return "".join(map(str, self.words(key)))
+        return "".join(part for part in self.words(key) if isinstance(part, str))
 
     def series(self, items: Iterable[Inline | Line]) -> Line:
         """a, b and c."""
@@ -194,7 +194,7 @@ class Pen:
         self.write(self.words(key, **fields))
 
     def write(self, line: Line) -> None:
-        self._sentences += (" ", *line) if self._sentences else line
+        self._sentences += (" ", *line) if self._sentences and line else line
 
     def paragraph(self) -> None:
         if self._sentences:

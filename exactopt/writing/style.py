@@ -18,6 +18,7 @@ JSON_DIGITS = 15
 class Style:
     lang: str = "en"
     digits: int | None = None
+    hint: bool = False
 
     def __post_init__(self) -> None:
         if self.lang not in LANGUAGES:
@@ -27,9 +28,13 @@ class Style:
         if self.digits is not None and self.digits > limits.DIGITS:
             raise LimitError(f"digits is past the limit of {limits.DIGITS}")
 
+    @classmethod
+    def option_names(cls) -> list[str]:
+        return [field.name for field in fields(cls)]
+
     def updated(self, options: Mapping[str, Any]) -> Style:
         """With the options that are not None."""
-        known = [field.name for field in fields(self)]
+        known = self.option_names()
         if unknown := [name for name in options if name not in known]:
             raise InputError(f"there is no option {unknown[0]!r}; there are {', '.join(known)}")
         return replace(self, **{name: value for name, value in options.items() if value is not None})

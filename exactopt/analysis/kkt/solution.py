@@ -162,14 +162,12 @@ def _without_a_theorem(solution: Solution, starts: Sequence[Vector], best: Real 
         )
     if route is not None and route.limit is None:
         solution.status, solution.escape = "unbounded", route
-    elif route is not None and route.limit is not None and (best is None or route.limit < best):
-        if proof := existence.lower_bound(model, route.limit, True, False, budget):
-            solution.status, solution.value, solution.existence, solution.escape = (
-                "not-attained",
-                route.limit,
-                proof,
-                route,
-            )
+        return
+    below_all = route is not None and route.limit is not None and (best is None or route.limit < best)
+    if route and route.limit is not None and below_all:
+        solution.existence = existence.lower_bound(model, route.limit, True, False, budget)
+        if solution.existence is not None:
+            solution.status, solution.value, solution.escape = "not-attained", route.limit, route
 
 
 def _through_the_closure(solution: Solution, starts: Sequence[Vector], best: Real | None, budget: Budget) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
+ZERO_WIDTH = "\x02\x03\x04\x05\x06"
 _BLANKS = re.compile(r"\s+")
 
 
@@ -17,6 +18,7 @@ def clean(text: str) -> str:
 
 def columns(text: str) -> int:
     """The width of the text in a terminal."""
+    marks = 0 if text.isprintable() else sum(map(text.count, ZERO_WIDTH))
     if text.isascii():
-        return len(text)
-    return sum([0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text])
+        return len(text) - marks
+    return sum([0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text]) - marks

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from ..document import Block, Code, Display, Document, Inline, Items, Line, Math, Paragraph, Section, Table
 from .breaking import break_row
-from .characters import clean, columns
+from .characters import ZERO_WIDTH, clean, columns
 from .formula import parse
 from .linear import linear, linear_atoms
 from .tables import cells, is_prose, split_columns, squeeze
@@ -20,14 +20,18 @@ _LONGEST_WHOLE = 40  # columns; a longer formula may be broken
 _GAP = 3
 # Marks for wrapping, which `clean` keeps out of the user's text: a space that holds, and a break with no space.
 _TIE, _SEAM = "\x00", "\x01"
+# Marks of no width stand for the terminal's codes until the lines are laid out.
+_CODES = {"": "1", "good": "1;32", "fair": "1;33", "bad": "1;31", "end": "0"}
+_TONES = {tone: (mark, f"\x1b[{code}m") for mark, (tone, code) in zip(ZERO_WIDTH, _CODES.items())}
 _WORD = re.compile(f"( *){_SEAM}?([^ {_SEAM}]+)")
 
 
-def to_text(document: Document, unicode: bool = True, width: int = 100) -> str:
+def to_text(document: Document, unicode: bool = True, width: int = 100, colour: bool = False) -> str:
     """Without `unicode`, formulas and rules are ASCII; words stay in their own alphabet."""
     printer = _Printer(unicode, max(width, _NARROWEST))
     chunks = [printer.heading((document.title,), "═" if unicode else "="), *printer.blocks(document.blocks, False)]
     text = "\n\n".join("\n".join(lines) for lines in chunks if any(lines)) + "\n"
+    text = text.translate({ord(mark): code if colour else "" for mark, code in _TONES.values()})
     return text if unicode else text.replace("–", "-")
 
 
@@ -74,7 +78,9 @@ class _Printer:
         if isinstance(part, str):
             return clean(part)
         if not isinstance(part, Math):
-            return f"`{clean(part.text)}`" if isinstance(part, Code) else clean(part.text)
+            if isinstance(part, Code):
+                return f"`{clean(part.text)}`"
+            return _TONES[part.tone][0] + clean(part.text) + _TONES["end"][0]
         row = parse(part.tex)
         text = linear(row, self.unicode)
         if room is None:

@@ -48,14 +48,18 @@ def _towards(pen: Pen, visit: Visit) -> None:
         pen.say("iteration.fixed")
 
 
-def frank_wolfe(pen: Pen, setup: Setup, visit: Visit) -> None:
+def linear_subproblem(pen: Pen, setup: Setup, visit: Visit) -> None:
     if visit.reasoning is None:
         pen.say("iteration.zero-gradient")
         return
     if setup.problem.sign < 0 and not isinstance(visit.reasoning, (VertexTable, Descent)):
         pen.say("iteration.cost", cost=equation(pen.math("<ck> = -<grad>"), pen.vector(la.scale(-1, visit.gradient))))
     sets.explain(visit.reasoning, pen, linear_task(pen, setup, visit))
-    if not isinstance(visit.reasoning, Descent):
+
+
+def frank_wolfe(pen: Pen, setup: Setup, visit: Visit) -> None:
+    linear_subproblem(pen, setup, visit)
+    if visit.reasoning is not None and not isinstance(visit.reasoning, Descent):
         _towards(pen, visit)
 
 
@@ -163,7 +167,7 @@ def steepest_descent(pen: Pen, setup: Setup, visit: Visit) -> None:
         show_direction(pen, visit, pen.math("-<grad>" if setup.problem.sign > 0 else "<grad>"))
 
 
-def _linear_system(pen: Pen, visit: Visit, name: str, right: str) -> None:
+def linear_system(pen: Pen, visit: Visit, name: str, right: str) -> None:
     assert visit.hessian is not None
     if len(visit.x) > LARGEST_MATRIX:
         return
@@ -177,7 +181,7 @@ def newton(pen: Pen, setup: Setup, visit: Visit) -> None:
     if visit.stationary:
         pen.say("iteration.zero-gradient")
         return
-    _linear_system(pen, visit, r"\nabla^2 f(<xk>)", "<grad>")
+    linear_system(pen, visit, r"\nabla^2 f(<xk>)", "<grad>")
     if visit.delta is None:
         pen.say("newton.singular")
         return
@@ -188,7 +192,7 @@ def newton(pen: Pen, setup: Setup, visit: Visit) -> None:
 
 def newton_raphson(pen: Pen, setup: Setup, visit: Visit) -> None:
     if not visit.stationary:
-        _linear_system(pen, visit, "J(<xk>)", "g(<xk>)")
+        linear_system(pen, visit, "J(<xk>)", "g(<xk>)")
         if visit.direction is None:
             pen.say("newton.singular")
         else:

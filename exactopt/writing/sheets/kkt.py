@@ -141,7 +141,7 @@ def _case(pen: Pen, conditions: Conditions, case: Case, with_system: bool) -> No
     elif not case.trials and not case.families:
         pen.say("kkt.none-valid" if case.infinite else "kkt.no-solution")
     lines = [_trial(pen, conditions, case, trial) for trial in case.trials]
-    lines += [pen.words("kkt.family", relations=_relations(pen, family)) for family in case.families]
+    lines += [pen.words("kkt.family", relations=family_relations(pen, family)) for family in case.families]
     if case.solved and lines:
         pen.say("kkt.valid-solutions" if case.infinite else "kkt.solutions" if lines[1:] else "kkt.solution")
     if lines[1:]:
@@ -162,7 +162,7 @@ def _trial(pen: Pen, conditions: Conditions, case: Case, trial: Trial) -> Line:
     return pen.words(f"trial.{verdict}", point=point, culprit=culprit)
 
 
-def _relations(pen: Pen, family: Family) -> Line:
+def family_relations(pen: Pen, family: Family) -> Line:
     listed = pen.series(statement.relations(pen, family.relations))
     return listed or (pen.math(r"<x> \in \mathbb{R}^{<size>}", size=len(family.sample)),)
 
@@ -189,7 +189,9 @@ def _candidates(pen: Pen, solution: Solution) -> None:
         pen.table(header, rows, [i for i, point in enumerate(points) if solution.is_optimal(point)])
     for family in found.families:
         value = equation("f", pen.number(family.value * sign))
-        pen.say("kkt.family-value", relations=_relations(pen, family), sample=pen.vector(family.sample), value=value)
+        pen.say(
+            "kkt.family-value", relations=family_relations(pen, family), sample=pen.vector(family.sample), value=value
+        )
         pen.paragraph()
     classified = [(i, p) for i, p in enumerate(points, 1) if id(p) in solution.classes and not solution.is_optimal(p)]
     if any(point.active for _, point in classified):
@@ -253,7 +255,7 @@ def _optimum(pen: Pen, solution: Solution) -> None:
     if points[_MOST_CLASSIFIED:]:
         pen.say("kkt.marked")
     for family in filter(solution.is_optimal, found.families):
-        pen.say("kkt.attained-on", relations=_relations(pen, family))
+        pen.say("kkt.attained-on", relations=family_relations(pen, family))
 
 
 def parametric_sheet(result: ByCases, style: Style) -> Document:

@@ -32,7 +32,7 @@ def optimality_sheet(test: PointTest, style: Style) -> Document:
         _feasibility(pen, conditions, test)
     if local is not None:
         with pen.section("heading.first-order"):
-            _first_order(pen, conditions, local)
+            first_order(pen, conditions, local)
     if test.on_convex_set is not None and local is not None:
         with pen.section("heading.convex-set"):
             _on_convex_set(pen, test.on_convex_set, local)
@@ -59,7 +59,7 @@ def _feasibility(pen: Pen, conditions: Conditions, test: PointTest) -> None:
         pen.table([(), pen.words("column.value"), ()], rows)
 
 
-def _first_order(pen: Pen, conditions: Conditions, local: Local) -> None:
+def first_order(pen: Pen, conditions: Conditions, local: Local) -> None:
     sign = pen.problem.sign
     if local.gradient is None or local.normals is None:
         pen.say("test.not-smooth")

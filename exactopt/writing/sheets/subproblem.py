@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from exactopt.methods.parametric import Case, General
+from exactopt.methods.settings import Settings
 from exactopt.methods.subproblem import Subproblem
 from exactopt.numbers.linear import norm, scale, subtract, zeros
 from exactopt.sets.base import Descent, Found
@@ -22,7 +23,7 @@ from exactopt.writing.style import Style
 def subproblem_sheet(solved: Subproblem, style: Style) -> Document:
     pen, method = Pen(solved.problem, style), solved.settings.method
     with pen.section("heading.problem"):
-        state_subproblem(pen, solved)
+        state_subproblem(pen, solved.settings)
     if isinstance(solved.outcome, General):
         _general(pen, solved.outcome, method)
     else:
@@ -30,11 +31,11 @@ def subproblem_sheet(solved: Subproblem, style: Style) -> Document:
     return pen.document(f"title.{method}")
 
 
-def state_subproblem(pen: Pen, solved: Subproblem) -> None:
-    if solved.settings.point is None:
+def state_subproblem(pen: Pen, settings: Settings) -> None:
+    if settings.point is None:
         statement.state_problem(pen)
         return
-    point = statement.given_point(pen, pen.notation["z"], solved.settings.point)
+    point = statement.given_point(pen, pen.notation["z"], settings.point)
     pen.say(
         "problem.project" if pen.problem.stated else "problem.project-on-space",
         point=point,

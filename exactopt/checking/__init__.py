@@ -1,0 +1,1 @@
+"""Judging a hand calculation against the same sets, step rules and methods that solve the exercise."""

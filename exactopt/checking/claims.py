@@ -1,0 +1,68 @@
+"""A line of a hand calculation, and what becomes of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+# A quantity of an iteration: its index k and its name.
+Key = tuple[int, str]
+
+STEP = sp.Symbol("_a", real=True)
+VERDICTS = ("correct", "rounded", "follow-through", "wrong", "undecided")
+
+
+@dataclass(frozen=True)
+class Link:
+    """One side of an equals sign, flattened row by row.
+
+    `units` maps the size of each numeral with decimals to the unit of its last place. `references` are symbols that
+    stand for a coordinate of another quantity, as in `y - x`.
+    """
+
+    entries: tuple[sp.Expr, ...]
+    units: Mapping[sp.Rational, sp.Rational] = field(default_factory=dict)
+    references: Mapping[sp.Symbol, tuple[Key, int]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """In iteration `k`, or else in the answer numbered `answer`. `part` indexes one coordinate or multiplier.
+
+    `signs` are those that a closing `< 0` allows. A line that could not be read has an `error` instead of links.
+    """
+
+    line: int
+    text: str
+    name: str
+    k: int | None = None
+    answer: int = 0
+    part: int | None = None
+    links: tuple[Link, ...] = ()
+    kind: str | None = None
+    signs: tuple[int, ...] = (-1, 0, 1)
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`name` is a phrase key, and `detail` the component or constraint that it is about."""
+
+    name: str
+    detail: Any = None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`expected` is a flat tuple of numbers, a formula, or a kind. `following` is what the writer's own lines give,
+    if that differs. `working` holds what the report needs to derive the right value."""
+
+    claim: Claim
+    verdict: str
+    expected: Any = None
+    cause: Cause | None = None
+    following: Any = None
+    working: Any = None

@@ -1,0 +1,82 @@
+"""Whether what was written equals a value, or is a rounding of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from exactopt.checking.claims import Link
+from exactopt.errors import DomainError, Undecided
+from exactopt.numbers.calculus import symbols_of
+from exactopt.numbers.formula import Formula, from_sympy
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.polynomial import Polynomial
+from exactopt.numbers.ratio import Ratio
+from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.numbers.symbolic import ExactNumber, to_sympy
+
+DIFFERENT, NEAR, EQUAL = range(3)
+_SAMPLES = ((1, 7), (3, 11), (8, 13), (-2, 17), (41, 19))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`units` has the unit of the last place for an entry that is a numeral with decimals, and None for the others."""
+
+    values: Vector
+    units: tuple[Real | None, ...]
+
+
+def as_numbers(link: Link, values: Vector, loose: bool = False) -> Numbers:
+    """With `loose`, for the middle of a chain, anything computed from decimals counts as rounded to their places."""
+    coarsest = max(link.units.values()) if loose and link.units else None
+    units = (link.units.get(abs(entry), coarsest) if entry.is_Rational else coarsest for entry in link.entries)
+    return Numbers(values, tuple(None if unit is None else from_sympy(unit) for unit in units))
+
+
+def compare(written: Numbers, expected: Sequence[Real] | None) -> int:
+    if expected is None or len(expected) != len(written.values):
+        return DIFFERENT
+    result = EQUAL
+    for value, unit, target in zip(written.values, written.units, expected):
+        if value != target:
+            if unit is None or abs(value - target) >= unit:
+                return DIFFERENT
+            result = NEAR
+    return result
+
+
+def compare_formulas(written: sp.Expr, link: Link, expected: sp.Expr, symbols: Sequence[sp.Symbol]) -> int:
+    """As functions of `symbols`. Rounded coefficients are recognised in a polynomial of one variable."""
+    if len(symbols) == 1 and (
+        ratios := Formula([written, expected], symbols).on_ratios([Ratio(Polynomial([ZERO, ONE]))])
+    ):
+        ours, theirs = (ratio.trimmed() for ratio in ratios)
+        if ours.denominator is None and theirs.denominator is None:
+            return _compare_polynomials(ours.numerator, link, theirs.numerator)
+        return DIFFERENT if (ours + theirs * Ratio.constant(-ONE)).trimmed().numerator.coefficients else EQUAL
+    both = Formula([written, expected], symbols)
+    for shift in range(len(_SAMPLES)):
+        point = [Real(*_SAMPLES[(shift + i) % len(_SAMPLES)]) + i // len(_SAMPLES) for i in range(len(symbols))]
+        try:
+            first, second = both.at(point)
+            if (first - second).sign(512):
+                return DIFFERENT
+        except (DomainError, Undecided):
+            continue
+    difference = written - expected
+    if not difference.has(ExactNumber) and (sp.expand(difference) == 0 or sp.simplify(difference) == 0):
+        return EQUAL
+    raise Undecided("two formulas agree wherever they were tried, but could not be proved equal")
+
+
+def _compare_polynomials(written: Polynomial, link: Link, expected: Polynomial) -> int:
+    size = max(len(written.coefficients), len(expected.coefficients))
+    ours, theirs = ((*p.coefficients, *[ZERO] * size)[:size] for p in (written, expected))
+    return compare(as_numbers(Link(tuple(map(to_sympy, ours)), link.units), ours), theirs)
+
+
+def is_formula(link: Link) -> bool:
+    return any(symbols_of(entry) - link.references.keys() for entry in link.entries)

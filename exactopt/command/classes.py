@@ -1,0 +1,88 @@
+"""Checking one calculation or a whole class, inside the supervised process."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+
+from exactopt import files
+from exactopt.command.output import render, render_document, style_of
+from exactopt.command.supervisor import BAD_INPUT, DONE, MISTAKE, UNDECIDED, Channel, Outcome
+from exactopt.errors import ExactoptError, InputError, OutOfTime
+from exactopt.reading import decode
+from exactopt.results import Report
+from exactopt.solving import Exercise, loads
+from exactopt.writing import report_data
+from exactopt.writing.sheets.report import Row, class_report, summarise
+
+
+def check(arguments: Namespace, channel: Channel) -> Outcome:
+    with channel.timed():
+        exercise = loads(decode(arguments.content))
+        style_of(arguments, exercise._style)
+        if not arguments.is_class:
+            report = _one(exercise, arguments)
+        else:
+            exercise._checker  # noqa: B018 - a fault in the exercise is not blamed on each student
+    if arguments.is_class:
+        return _class(exercise, arguments, channel)
+    claims, where = report._marking.judgements, arguments.work[0] if arguments.work else arguments.name
+    unreadable = [f"{where}: line {j.claim.line}: {j.claim.error}" for j in claims if j.claim.error]
+    status = (
+        MISTAKE if report._marking.first_mistake else BAD_INPUT if unreadable else DONE if report.correct else UNDECIDED
+    )
+    return render(report, arguments, status)._replace(message="\n".join(unreadable[:10]) or report._doubt or "")
+
+
+def _one(exercise: Exercise, arguments: Namespace) -> Report:
+    if not arguments.work:
+        return exercise.check()
+    exercise._checker  # noqa: B018 - so that a fault in the exercise is placed in its own file
+    try:
+        return exercise.check(decode(arguments.work_content))
+    except InputError as error:
+        raise InputError(f"{arguments.work[0]}: {error}") from None
+
+
+def _class(exercise: Exercise, arguments: Namespace, channel: Channel) -> Outcome:
+    # After a file that had to be killed, the supervisor starts again with the rows so far.
+    rows = [Row(*row) for row in arguments.rows]
+    for name in arguments.work[len(rows) :]:
+        try:
+            with channel.timed():
+                row = summarise(name, exercise.check(decode(files.read(name)))._marking)
+        except ExactoptError as error:
+            row = Row(name, error=str(error).partition("\n")[0])
+        except OutOfTime:
+            row = Row(name, error="the time limit was reached")
+        except Exception as error:
+            row = Row(name, error=f"a fault in exactopt: {type(error).__name__}")
+        rows.append(row)
+        channel.send("row", tuple(row))
+    with channel.timed():
+        return _table(exercise, rows, arguments)
+
+
+def _table(exercise: Exercise, rows: list[Row], arguments: Namespace) -> Outcome:
+    results = {row.result for row in rows}
+    status = (
+        MISTAKE
+        if "mistake" in results
+        else BAD_INPUT
+        if "unchecked" in results
+        else UNDECIDED
+        if "undecided" in results
+        else DONE
+    )
+    if arguments.format == "json":
+        return Outcome(status, json.dumps(report_data.class_data(exercise._checker, rows)) + "\n")
+    if arguments.format == "csv" and not arguments.output:
+        return Outcome(status, report_data.class_csv(rows))
+    document = class_report(exercise.problem, rows, style_of(arguments, exercise._style))
+    if arguments.format != "csv":
+        return Outcome(status, render_document(document, arguments))
+    # The mark tells a spreadsheet that the file is UTF-8.
+    sheet = {arguments.output: report_data.class_csv(rows).encode("utf-8-sig")}
+    return Outcome(
+        status, render_document(document, Namespace(**vars(arguments) | {"format": "text", "width": 200})), sheet
+    )

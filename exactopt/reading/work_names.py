@@ -1,0 +1,105 @@
+"""The names that people give to the lines of a hand calculation, and to the kinds of point."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from exactopt.reading.keys import fold, spellings
+
+# Letter case matters in these.
+_LETTERS = {"H": "hessian", "J": "hessian", "G": "mapping", "Z": "value", "F": "gradient"}
+_NAMES = spellings(
+    {
+        "x": "",
+        "f": "objective",
+        "gradient": "grad, grad f, gradf, ∇f, ∇ f, ∇, nabla f, gradient f, residual, df",
+        "hessian": "∇^2f, ∇^2 f, ∇^(2)f, ∇^(2) f, ∇^{2}f, ∇^{2} f, nabla^2 f, hess, hf, jacobian",
+        "y": "vertex, projection",
+        "z": "",
+        "direction": "d, p, dir",
+        "delta": "δ, gap",
+        "zeta": "ζ",
+        "g": "phi, φ",
+        "slope": "g', phi', φ'",
+        "alpha": "α, a, t, step, step size, stepsize, step length",
+        "largest": "alpha max, α max, a max, t max, largest step, max step",
+        "beta": "β",
+        "mapping": "gradient mapping",
+        "next": "x+, x^+, x^(+), x^{+}, x next, x new, next point, new point",
+        "multipliers": "λ, lambda, multiplier, μ, mu",
+        "point": "x*, x^*, x^(*), x^{*}, solution, optimum, minimiser, minimizer, maximiser, maximizer",
+        "value": "f*, f^*, f^(*), f^{*}, optimal value, minimum, maximum, min, max",
+        "kind": "type, conclusion, classification",
+        "distance": "",
+    }
+)
+INDEX = r"_?\d+|_\{ *\d+ *\}|\^\{?\(+ *[\dk]+ *\)+\}?|\^\{ *\d+ *\}|\^\d+|\[\d+\]|\(\d+\)|_k|_\{k\}"
+_FOLLOWING = re.compile(r"x *(?:_\{|\^\{?\(|\^\{|_\()k *\+ *1\)?\}?")
+_INDEXED = re.compile(rf"(.+?) *({INDEX})")
+_CALL = re.compile(r"(.+?) *\((.*)\)")
+
+
+@dataclass(frozen=True)
+class Name:
+    """`argument` is what stands in the brackets of g(a) or f(x_2), if it is not an index."""
+
+    name: str
+    index: int | None = None
+    argument: str | None = None
+
+
+def index_of(text: str) -> int | None:
+    digits = re.search(r"\d{1,9}", text)
+    return int(digits[0]) if digits else None
+
+
+def _plain(text: str) -> str | None:
+    text = text.strip()
+    return _LETTERS.get(text) or _NAMES.get(fold(text.replace("\\", "").replace("{max}", "max")))
+
+
+def read_name(text: str) -> Name | None:
+    text = text.strip()
+    if _FOLLOWING.fullmatch(text):
+        return Name("next")
+    if name := _plain(text):
+        return Name(name)
+    if (
+        (indexed := _INDEXED.fullmatch(text))
+        and (name := _plain(indexed[1]))
+        and not (name in ("g", "slope", "f") and indexed[2][0] == "(")
+    ):
+        return Name(name, index_of(indexed[2]))
+    call = _CALL.fullmatch(text)
+    outer = call and read_name(call[1])
+    if not call or not outer or outer.argument is not None:
+        return None
+    inner = read_name(call[2].partition(";")[0])
+    if inner is not None and inner.name == "x":
+        return Name(outer.name, inner.index if outer.index is None else outer.index)
+    return Name(outer.name, outer.index, call[2].strip())
+
+
+def read_kind(text: str, sense: str) -> str | None:
+    """One of the kinds that `checking.kinds` decides, from words such as "not a local minimiser"."""
+    words = re.sub(r"\b(?:an?|the|is|it|point|of|f|even)\b|[.!]", " ", fold(text)).split()
+    negated = words[:1] in (["not"], ["no"], ["non"])
+    whole = " ".join(words)
+    if whole in ("not attained", "infimum not attained", "supremum not attained", "unattained"):
+        return "not-attained"
+    if whole in ("unbounded", "unbounded below", "unbounded above", "infeasible"):
+        return words[0]
+    words = words[negated:]
+    if words in (["stationary"], ["kkt"], ["critical"], ["feasible"], ["saddle"]):
+        kind = words[0] if words[0] in ("feasible", "saddle") else "stationary"
+    elif match := re.fullmatch(
+        r"(?:(unique|strict) )?(?:(global|absolute|local|relative) ?)?(?:(min|max|optim)\w*)?", " ".join(words)
+    ):
+        if not (match[2] or match[3]):
+            return None
+        scope = "local" if match[2] in ("local", "relative") else "global"
+        kind = " ".join(filter(None, (match[1], scope, (match[3] if match[3] in ("min", "max") else sense) + "imum")))
+    else:
+        return None
+    return f"not {kind}" if negated else kind
