@@ -229,5 +229,5 @@ class RunChecker:
         if key[1] == "gradient" and isinstance(self.scheme, Accelerated) and value != expected:
             key = (key[0], "y-gradient")
         self.literal = [track.fixing(key, value) for track in self.literal or self.true]
-        if verdict == "wrong" or (verdict == "correct" and self.slipped):
+        if verdict == "wrong" or (verdict != "rounded" and self.slipped):
             self.slipped = [track.fixing(key, value) for track in self.slipped or self.true]

@@ -177,7 +177,7 @@ class _Reader:
             entries: tuple[sp.Expr, ...] = (
                 self.exercise.problem.f.expression.xreplace(dict(zip(self.scope.variables, point))),
             )
-        elif claim.name in _VECTORS and claim.part is None:
+        elif claim.name in _VECTORS and claim.part is None and not references:
             entries = values.vector(side, scope)
         else:
             found = values.expression(side, scope)
