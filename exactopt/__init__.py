@@ -9,11 +9,13 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "errors": ("ExactoptError", "InputError", "Undecided"),
     "problem": ("Problem",),
+    "exams.from_python": ("Question",),
     "solving": ("load", "loads"),
     "api": (
         "accelerated_gradient",
         "check",
         "conjugate_gradient",
+        "exam",
         "frank_wolfe",
         "kkt",
         "linear",
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
         accelerated_gradient,
         check,
         conjugate_gradient,
+        exam,
         frank_wolfe,
         kkt,
         linear,
@@ -48,6 +51,7 @@ if TYPE_CHECKING:
         steepest_descent,
     )
     from exactopt.errors import ExactoptError, InputError, Undecided
+    from exactopt.exams.from_python import Question
     from exactopt.problem import Problem
     from exactopt.solving import load, loads
 

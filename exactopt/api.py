@@ -10,15 +10,21 @@ import os
 import re
 from collections.abc import Iterable
 from numbers import Integral
+from pathlib import Path
 from typing import Any, cast
 
 import sympy as sp
 
 from exactopt import files, reading
 from exactopt.errors import InputError
+from exactopt.exams.from_python import Question, entry
+from exactopt.exams.papers import Writer, write_exam
+from exactopt.exams.saving import save
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, natural_order
+from exactopt.reading.keys import HEADING_KEYS
+from exactopt.reading.paper import read_paper
 from exactopt.results import Analysis, Optimality, Report, Result, Run, Solution
 from exactopt.solving import Exercise, load, loads, solve
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
@@ -198,3 +204,30 @@ def check(
 
 def _as_file(problem: Problem, settings: Settings) -> reading.ProblemFile:
     return reading.ProblemFile(problem, settings, (), reading.Scope(problem.variables, problem.parameters))
+
+
+def exam(
+    questions: Any,
+    folder: str | os.PathLike[str],
+    *,
+    variants: int | None = None,
+    seed: int = 0,
+    pdf: bool = False,
+    **options: Any,
+) -> list[Path]:
+    """Write question papers and solutions into `folder`, and return the files' paths.
+
+    `questions` is a list of `Question`, or the path of an exam file. With a list, `options` may give the heading:
+    course, title, date, duration, instructions. The others are those of a sheet, such as `lang`.
+    """
+    if isinstance(questions, (str, os.PathLike)):
+        text, base = reading.decode(files.read(questions)), os.path.dirname(questions)
+    elif (
+        isinstance(questions, Iterable) and (listed := list(questions)) and all(isinstance(q, Question) for q in listed)
+    ):
+        heading = (entry(key, str(options.pop(key, None) or "")) for key in HEADING_KEYS.values())
+        text, base = "\n---\n".join(["\n".join(heading), *(question._text for question in listed)]), ""
+    else:
+        raise InputError("an exam needs a list of exactopt.Question, or the path of an exam file")
+    contents = write_exam(Writer(read_paper(text), base, None, options), variants, seed)
+    return list(map(Path, save(contents, os.fspath(folder), pdf)))

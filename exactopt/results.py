@@ -40,7 +40,7 @@ def public(value: Any) -> Any:
 
 
 class Result(ABC):
-    """Each way of writing it takes the same options: `lang` and `digits`."""
+    """Each way of writing it takes the same options, such as `lang`, `digits`, `detail` and `notation`."""
 
     _style = Style()
     _source: tuple[Problem, Settings]
@@ -58,13 +58,15 @@ class Result(ABC):
 
     def latex(self, standalone: bool = False, **options: Any) -> str:
         """A fragment to `\\input`, or a whole document."""
-        return printers.to_latex(self._document(self._style.updated(options)), standalone)
+        style = self._style.updated(options)
+        return printers.to_latex(self._document(style), standalone, style.heading_level, style.beamer)
 
     def text(self, unicode: bool = True, **options: Any) -> str:
         return printers.to_text(self._document(self._style.updated(options)), unicode)
 
     def markdown(self, **options: Any) -> str:
-        return printers.to_markdown(self._document(self._style.updated(options)))
+        style = self._style.updated(options)
+        return printers.to_markdown(self._document(style), style.heading_level)
 
     def json(self, **options: Any) -> dict[str, Any]:
         """What `--format json` prints, as a dictionary."""

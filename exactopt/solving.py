@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, reduce
+from typing import TypeVar
 
 from exactopt import files
 from exactopt.checking.checker import Checker
@@ -14,11 +15,15 @@ from exactopt.methods.registry import ITERATIVE
 from exactopt.methods.settings import Settings
 from exactopt.methods.validation import prepare
 from exactopt.problem import Problem
-from exactopt.reading import ProblemFile, decode, read_problem
+from exactopt.reading import ProblemFile, decode
+from exactopt.reading.extras import Extra, read_settings
+from exactopt.reading.keys import STYLE_KEYS
+from exactopt.reading.paper import read_paper
 from exactopt.reading.work import read_work, work_lines
 from exactopt.results import Analysis, Optimality, Report, Result, Run, Solution
 from exactopt.writing.style import Style
 
+_Result = TypeVar("_Result", bound=Result)
 Watch = Callable[[driver.Trace], None]
 
 
@@ -43,9 +48,9 @@ def _by_method(problem: Problem, settings: Settings, watch: Watch) -> Result:
 class Exercise:
     """A problem file that has been read."""
 
-    def __init__(self, file: ProblemFile) -> None:
+    def __init__(self, file: ProblemFile, style: Style | None = None) -> None:
         self._file, self.problem, self.method = file, file.problem, file.settings.method
-        self._style = Style()
+        self._style = style or Style()
 
     @cached_property
     def _checker(self) -> Checker:
@@ -54,21 +59,65 @@ class Exercise:
     def check(self, work: str | None = None) -> Report:
         """Judge the text of a hand calculation, or else the one that follows the problem in its file."""
         lines = self._file.work if work is None else work_lines(work, self._file)
-        return Report(self._checker.check(read_work(lines, self._file)))
+        return self._styled(Report(self._checker.check(read_work(lines, self._file))))
 
     def solve(self) -> Result:
         """By the file's own method and settings."""
-        return solve(self.problem, self._file.settings)
+        return self._styled(solve(self.problem, self._file.settings))
+
+    def _styled(self, result: _Result) -> _Result:
+        result._style = self._style
+        return result
 
     def __repr__(self) -> str:
         return f"<Exercise: {self.method} on {self.problem!r}>"
 
 
-def load(path: str | os.PathLike[str]) -> Exercise:
-    """Read a problem file."""
-    return loads(decode(files.read(path)))
+def file_style(layers: Sequence[Mapping[str, Extra]], folder: str, settings: str | None) -> Style:
+    """A course's `settings` file first, or else the one that a layer names, relative to `folder`; then each layer."""
+    style = Style()
+    named = [os.path.join(folder, layer["settings"].text) for layer in layers if "settings" in layer]
+    for path in [settings] if settings else named:
+        text = decode(files.read(path))
+        try:
+            style = _with_extras(style, read_settings(text))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    return reduce(_with_extras, layers, style)
 
 
-def loads(text: str) -> Exercise:
-    """Read the text of a problem file."""
-    return Exercise(read_problem(text))
+def _with_extras(style: Style, extras: Mapping[str, Extra]) -> Style:
+    for key in sorted(
+        extras.keys() & set(STYLE_KEYS.values()) - {"settings"}, key=lambda key: (key != "notation", key)
+    ):
+        try:
+            style = style.updated({"lang" if key == "language" else key.replace(" ", "_"): extras[key].text})
+        except InputError as error:
+            raise extras[key].error(error.message) from None
+    return style
+
+
+def read_exercise(text: str, number: int | None, folder: str = "", settings: str | None = None) -> Exercise:
+    paper = read_paper(text)
+    count = len(paper.exercises)
+    if (number is None and count > 1) or (number is not None and number not in range(1, count + 1)):
+        raise InputError(
+            f"the file has {count} exercise{'s' * (count > 1)}: pick one with --exercise, or use `exactopt exam`"
+        )
+    template = paper.exercises[(number or 1) - 1]
+    file = template.read(template.defaults)
+    if file.problem.title is None and count == 1:
+        file.problem.title = next(
+            (paper.heading[key].text for key in ("title", "course") if key in paper.heading), None
+        )
+    return Exercise(file, file_style([paper.heading, template.extras], folder, settings))
+
+
+def load(path: str | os.PathLike[str], *, exercise: int | None = None) -> Exercise:
+    """Read a problem file, or one `exercise` of an exam file, counted from 1."""
+    return read_exercise(decode(files.read(path)), exercise, os.path.dirname(path))
+
+
+def loads(text: str, *, exercise: int | None = None) -> Exercise:
+    """The same, from the text of a file."""
+    return read_exercise(text, exercise)

@@ -8,7 +8,7 @@ FOLDER = Path(__file__).parent
 
 
 def sources() -> list[Path]:
-    return sorted(FOLDER.rglob("*.opt"))
+    return sorted(path for path in FOLDER.rglob("*.opt") if path.name != "exam.opt")
 
 
 def sheet(source: Path) -> str:

@@ -6,20 +6,19 @@ import json
 from argparse import Namespace
 
 from exactopt import files
-from exactopt.command.output import render, render_document, style_of
+from exactopt.command.output import open_exercise, render, render_document
 from exactopt.command.supervisor import BAD_INPUT, DONE, MISTAKE, UNDECIDED, Channel, Outcome
 from exactopt.errors import ExactoptError, InputError, OutOfTime
 from exactopt.reading import decode
 from exactopt.results import Report
-from exactopt.solving import Exercise, loads
+from exactopt.solving import Exercise
 from exactopt.writing import report_data
 from exactopt.writing.sheets.report import Row, class_report, summarise
 
 
 def check(arguments: Namespace, channel: Channel) -> Outcome:
     with channel.timed():
-        exercise = loads(decode(arguments.content))
-        style_of(arguments, exercise._style)
+        exercise = open_exercise(arguments)
         if not arguments.is_class:
             report = _one(exercise, arguments)
         else:
@@ -78,11 +77,13 @@ def _table(exercise: Exercise, rows: list[Row], arguments: Namespace) -> Outcome
         return Outcome(status, json.dumps(report_data.class_data(exercise._checker, rows)) + "\n")
     if arguments.format == "csv" and not arguments.output:
         return Outcome(status, report_data.class_csv(rows))
-    document = class_report(exercise.problem, rows, style_of(arguments, exercise._style))
+    document = class_report(exercise.problem, rows, exercise._style)
     if arguments.format != "csv":
-        return Outcome(status, render_document(document, arguments))
+        return Outcome(status, render_document(document, arguments, exercise._style))
     # The mark tells a spreadsheet that the file is UTF-8.
     sheet = {arguments.output: report_data.class_csv(rows).encode("utf-8-sig")}
     return Outcome(
-        status, render_document(document, Namespace(**vars(arguments) | {"format": "text", "width": 200})), sheet
+        status,
+        render_document(document, Namespace(**vars(arguments) | {"format": "text", "width": 200}), exercise._style),
+        sheet,
     )

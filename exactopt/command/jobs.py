@@ -6,14 +6,12 @@ import time
 from argparse import Namespace
 from dataclasses import replace
 
-from exactopt.command.output import render, style_of
+from exactopt.command.output import open_exercise, render
 from exactopt.command.supervisor import BAD_INPUT, UNDECIDED, Channel, Outcome
 from exactopt.errors import InputError, OutOfTime, Undecided
 from exactopt.methods.driver import Trace
-from exactopt.reading import decode, read_problem
 from exactopt.results import Run
 from exactopt.solving import solve
-from exactopt.writing.style import Style
 
 # Until then, a killed run is quicker done again than written out as it goes.
 REPLAY_SECONDS = 1.0
@@ -25,6 +23,10 @@ def perform(arguments: Namespace, channel: Channel) -> Outcome:
             from exactopt.command.classes import check
 
             return check(arguments, channel)
+        if arguments.command == "exam":
+            from exactopt.command.exams import exam
+
+            return exam(arguments, channel)
         return _solve(arguments, channel)
     except InputError as error:
         return Outcome(BAD_INPUT, message=f"{arguments.name}: {error}" if error.line else str(error))
@@ -39,7 +41,6 @@ def perform(arguments: Namespace, channel: Channel) -> Outcome:
 
 
 def _solve(arguments: Namespace, channel: Channel) -> Outcome:
-    style_of(arguments, Style())
     began = time.monotonic()
     due = began + REPLAY_SECONDS
 
@@ -52,11 +53,11 @@ def _solve(arguments: Namespace, channel: Channel) -> Outcome:
         if now < began + REPLAY_SECONDS:
             channel.send("replay", done)
         elif now >= due:
-            channel.send("checkpoint", render(Run(replace(trace, out_of_time=True)), arguments))
+            channel.send("checkpoint", render(exercise._styled(Run(replace(trace, out_of_time=True))), arguments))
             # Checkpoints may take a tenth of the time.
             due = now + 10 * (time.monotonic() - now)
 
     with channel.timed():
-        file = read_problem(decode(arguments.content))
-        result = solve(file.problem, file.settings, watch)
+        exercise = open_exercise(arguments)
+        result = exercise._styled(solve(exercise.problem, exercise._file.settings, watch))
     return render(result, arguments)

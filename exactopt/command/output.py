@@ -6,28 +6,37 @@ import json
 from argparse import Namespace
 
 from exactopt.command.supervisor import DONE, UNDECIDED, Outcome
+from exactopt.reading import decode
 from exactopt.results import Result
+from exactopt.solving import Exercise, read_exercise
 from exactopt.writing import printers
 from exactopt.writing.document import Document
 from exactopt.writing.style import Style
 
 
-def style_of(arguments: Namespace, base: Style) -> Style:
-    return base.updated({name: getattr(arguments, name, None) for name in base.option_names()})
+def style_options(arguments: Namespace) -> dict[str, object]:
+    return {name: getattr(arguments, name, None) for name in Style.option_names()}
 
 
-def render_document(document: Document, arguments: Namespace) -> str:
+def open_exercise(arguments: Namespace) -> Exercise:
+    """With the command line's options on top of the file's own."""
+    exercise = read_exercise(decode(arguments.content), arguments.exercise, arguments.folder, arguments.settings)
+    exercise._style = exercise._style.updated(style_options(arguments))
+    return exercise
+
+
+def render_document(document: Document, arguments: Namespace, style: Style) -> str:
     if arguments.format == "text":
         return printers.to_text(document, arguments.unicode, arguments.width, arguments.colour)
     if arguments.format == "markdown":
-        return printers.to_markdown(document)
-    return printers.to_latex(document, standalone=not arguments.fragment)
+        return printers.to_markdown(document, style.heading_level)
+    return printers.to_latex(document, not arguments.fragment, style.heading_level, style.beamer)
 
 
 def render(result: Result, arguments: Namespace, status: int = DONE) -> Outcome:
-    style, doubt = style_of(arguments, result._style), result._doubt
+    style, doubt = result._style, result._doubt
     if arguments.format == "json":
         text = json.dumps(result._data(style), indent=1 if arguments.terminal else None) + "\n"
     else:
-        text = render_document(result._document(style), arguments)
+        text = render_document(result._document(style), arguments, style)
     return Outcome(UNDECIDED if doubt and status == DONE else status, text, message=doubt or "")

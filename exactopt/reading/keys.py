@@ -55,6 +55,14 @@ KEYS = spellings(
         "ties": "",
     }
 )
+STYLE_KEYS = spellings(
+    dict.fromkeys(
+        ("notation", "index", "letters", "lagrangian", "detail", "decimals", "vectors", "figure", "digits"), ""
+    )
+    | {"language": "lang", "heading level": "", "settings": ""}
+)
+QUESTION_KEYS = spellings({"points": "marks", "wording": "", "vary": "", "require": ""})
+HEADING_KEYS = spellings(dict.fromkeys(("course", "title", "date", "duration", "instructions"), ""))
 SENSES = ("minimize", "maximize")
 # Keys that take one statement a line.
 BLOCKS = ("subject to", "equations", "let", "parameters", "variables")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from exactopt.errors import InputError
 from exactopt.reading import size
-from exactopt.reading.keys import BLOCKS, KEYS, SENSES, alternatives, fold, nearest
+from exactopt.reading.keys import BLOCKS, KEYS, QUESTION_KEYS, SENSES, STYLE_KEYS, alternatives, fold, nearest
 from exactopt.reading.source import Source, Span
 
 _KEY = re.compile(rf"({alternatives(KEYS)})(?![^\W_])(?<!\.)\.?(?![0-9])", re.IGNORECASE)
@@ -76,7 +76,7 @@ class Layout:
             )
         for name, entry in self.entries.items():
             entry.statements = [statement.unpunctuated() for statement in entry.statements]
-            if not entry.statements and name not in ("title", "subject to"):
+            if not entry.statements and name not in ("title", "subject to", "let"):
                 raise entry.key.error(f"`{name}` needs a value")
 
     def _starts_work(self, line: Span) -> bool:
@@ -214,4 +214,6 @@ class Layout:
         return re.split(r"(?<!\S)#(?!\d)", typed[first:])[0].strip()
 
     def _unknown_key(self, line: Span, word: str) -> InputError:
-        return line.error(f"`{word.strip()[:40]}` is not a key; the nearest is `{nearest(word, KEYS)}`")
+        return line.error(
+            f"`{word.strip()[:40]}` is not a key; the nearest is `{nearest(word, KEYS | STYLE_KEYS | QUESTION_KEYS)}`"
+        )

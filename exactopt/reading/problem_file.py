@@ -6,6 +6,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import sympy as sp
+
 from exactopt.errors import InputError
 from exactopt.methods.settings import Settings
 from exactopt.problem import Problem
@@ -29,13 +31,16 @@ class ProblemFile:
     scope: Scope
 
 
-def read_problem(text: str) -> ProblemFile:
+def read_problem(text: str, given: Mapping[str, sp.Expr] | None = None) -> ProblemFile:
+    """`given` are constants that count as defined by `let`."""
     source = Source(text, numbered=True)
     layout = Layout(source)
     entries = layout.entries
     method = _method(entries)
     parameters, assumptions = read_parameters(entries["parameters"].statements if "parameters" in entries else ())
-    constants = read_lets(entries["let"].statements if "let" in entries else (), Scope(parameters=parameters))
+    constants = read_lets(
+        entries["let"].statements if "let" in entries else (), Scope((), parameters, dict(given or {}))
+    )
     fields = options.read_options(entries, constants)
     vector = fields.get("start") or fields.get("point")
     model = read_model(entries, constants, len(vector) if vector else None, source)

@@ -11,6 +11,8 @@ class Math:
 
     tex: str
     rounded: bool = False
+    # Its decimals, where a style wants them after an exact value that ends a chain.
+    beside: Math | None = None
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
+    """One that is `whole` stays on one slide."""
+
     title: Line
     blocks: tuple[Block, ...]
+    whole: bool = False
 
 
 Block = Paragraph | Display | Items | Table | Section

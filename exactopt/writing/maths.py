@@ -37,7 +37,9 @@ def equation(*parts: Part | None) -> Math:
         if piece.tex != previous.tex and (pieces[-1].rounded or not piece.rounded):
             chain = math(chain, r"\approx" if piece.rounded or previous.rounded else "=", piece)
             previous = piece
-    return chain
+    last = next(part for part in reversed(parts) if part is not None)
+    beside = last.beside if isinstance(last, Math) and len(pieces) > 1 else None
+    return chain if beside is None else math(chain, r"\approx" if beside.rounded else "=", beside)
 
 
 def side_by_side(*parts: Part | None) -> Math:
@@ -111,6 +113,14 @@ def listing(entries: Iterable[Math]) -> Math:
         folded = joined("", (r"\underbrace{", entry, r", \dots, ", entry, f"}}_{{{count}}}"))
         parts += [folded] if count >= _SHORTEST_RUN else [entry] * count
     return joined(", ", parts)
+
+
+def as_row(part: Math) -> Math:
+    """With column vectors laid flat, for a table."""
+    flat = re.sub(
+        r"\\begin\{pmatrix\} ([^&]*?) \\end\{pmatrix\}", lambda m: "(" + m[1].replace(r" \\ ", ", ") + ")", part.tex
+    )
+    return Math(flat, part.rounded)
 
 
 def matrix(rows: Iterable[Iterable[Math]]) -> Math:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from exactopt.writing.document import Math
+from exactopt.writing.style import INDICES, Style
 
 _VECTORS = ("x", "y", "z", "d", "c", "m", "w", "p")
 _LETTERS = {
@@ -21,7 +22,7 @@ _LETTERS = {
 
 
 class Notation:
-    def __init__(self, variables: Sequence[str], others: Sequence[str]) -> None:
+    def __init__(self, variables: Sequence[str], others: Sequence[str], style: Style) -> None:
         taken = {*variables, *others}
         stems = {re.sub(r"_?\{?\d+\}?$", "", name) for name in taken}
         indexed = any(name[-1].isdigit() or name[-1] == "}" for name in taken)
@@ -36,7 +37,8 @@ class Notation:
         self.letters["S"] = next((name for name in "SFQ" if name not in taken), r"\Omega")
         if {"lambda", "lamda", "λ"} & stems:
             self.letters["lam"] = r"\nu"
-        self.index = "^{(k)}" if indexed else "_{k}"
+        self.letters |= style.letters
+        self.index = INDICES[style.index or ("x^(k)" if indexed else "x_k")]
 
     def __getitem__(self, name: str) -> Math:
         return Math(self.letters[name])

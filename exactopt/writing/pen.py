@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import sympy as sp
 
@@ -23,6 +24,15 @@ from exactopt.writing.style import SHEET_DIGITS, Style
 
 # Numbers are put into a formula term by term up to this many coordinates.
 FEW = 4
+_BRIEF = ("heading.method", "heading.point", "heading.convex-set")
+_LEFT_OUT = {
+    "full": (),
+    "brief": _BRIEF,
+    "table": (
+        *_BRIEF,
+        *(f"heading.{name}" for name in ("setting", "iteration", "test", "conditions", "cases", "solution")),
+    ),
+}
 _PLAIN_BITS = 10
 _WIDEST_SHARED_ROW = 30.0
 _MOST_DIGITS_TO_TELL_APART = 50
@@ -31,7 +41,7 @@ _MOST_DIGITS_TO_TELL_APART = 50
 class Pen:
     def __init__(self, problem: Problem, style: Style) -> None:
         self.problem, self.style, self.digits = problem, style, style.digits or SHEET_DIGITS
-        self.notation = Notation([s.name for s in problem.variables], [s.name for s in problem.parameters])
+        self.notation = Notation([s.name for s in problem.variables], [s.name for s in problem.parameters], style)
         self.expression = Printer(problem.variables, {}, self.digits)
         # The iteration being written: in any phrase, <xk> is x at k and <xn> the next x.
         self.k: int | str = "k"
@@ -50,6 +60,9 @@ class Pen:
         if name in ("minus", "plus"):
             # The signs that a maximisation turns round.
             return Math("-" if (name == "minus") == (self.problem.sign > 0) else "+")
+        if name in ("joins", "side"):
+            # How multipliers enter the Lagrangian, and on which side of zero the constraints then lie.
+            return Math({"joins": "+-", "side": (r"\le", r"\ge")}[name][self.style.lagrangian == "minus"])
         if name == "grad":
             return self.math(r"\nabla f(<xk>)")
         return self.notation.at(name[:-1], self._index(name[-1]))
@@ -76,7 +89,13 @@ class Pen:
         return tuple(part for line, after in zip(lines, separators[-len(lines) :]) for part in (*line, after) if part)
 
     def number(self, value: Real, digits: int | None = None) -> Math:
-        return numerals.exact(value) or numerals.rounded(value, digits or self.digits)
+        text = numerals.exact(value) or numerals.rounded(value, digits or self.digits)
+        return self._with_beside(text, (value,))
+
+    def _with_beside(self, text: Math, values: Vector) -> Math:
+        if not self.style.decimals or text.rounded or all(v.q is not None and v.q.q == 1 for v in values):
+            return text
+        return replace(text, beside=self.decimals(values))
 
     def whole(self, value: Real) -> Math:
         """For the problem's own data, which stay exact if they can be written at all."""
@@ -98,7 +117,7 @@ class Pen:
     def compared(self, values: Sequence[Real]) -> list[Math]:
         """As `apart`, for a table: an exact value whose size does not show gets its decimals too."""
         texts = self.apart(values)
-        sized = [maths.equation(text, self._size(value)) for text, value in zip(texts, values)]
+        sized = [maths.equation(text, text.beside or self._size(value)) for text, value in zip(texts, values)]
         return [text if text.rounded else Math(both.tex) for text, both in zip(texts, sized)]
 
     def _size(self, value: Real) -> Math | None:
@@ -107,11 +126,13 @@ class Pen:
     def signed(self, *chain: Part | None, value: Real) -> Math:
         """The chain, the value, and its sign."""
         text = self.number(value)
-        size = self._size(value) if maths.is_sum(text) else None
+        size = text.beside or (self._size(value) if maths.is_sum(text) else None)
         return math(maths.equation(*chain, text, size), ("", "> 0", "< 0")[value.sign()])
 
     def tuple_of(self, entries: Sequence[Math]) -> Math:
-        return entries[0] if len(entries) == 1 else wrap("(", maths.listing(entries), ")")
+        if self.style.vectors == "column" and 1 < len(entries) <= FEW:
+            return maths.matrix([entry] for entry in entries)
+        return math(entries[0]) if len(entries) == 1 else wrap("(", maths.listing(entries), ")")
 
     def entries(self, values: Sequence[Real]) -> list[Math]:
         """Numbers that stand together: once one is rounded, only simple fractions stay beside it."""
@@ -121,7 +142,7 @@ class Pen:
         return texts
 
     def vector(self, values: Vector) -> Math:
-        return self.tuple_of(self.entries(values))
+        return self._with_beside(self.tuple_of(self.entries(values)), values)
 
     def decimals(self, values: Vector) -> Math:
         return self.tuple_of([self.decimal(value) for value in values])
@@ -132,7 +153,7 @@ class Pen:
 
     def matrix(self, rows: Sequence[Vector]) -> Math:
         if len(rows) == 1:
-            return self.vector(rows[0])
+            return maths.as_row(self.vector(rows[0]))
         texts, width = self.entries([entry for row in rows for entry in row]), len(rows[0])
         return maths.matrix(texts[i : i + width] for i in range(0, len(texts), width))
 
@@ -227,8 +248,8 @@ class Pen:
         flag_rounded: bool = True,
     ) -> None:
         def cell(value: Inline | Line) -> Line:
-            if isinstance(value, Math) and value.rounded and flag_rounded:
-                return (math(r"\approx", value),)
+            if isinstance(value, Math):
+                return (math(r"\approx" * (value.rounded and flag_rounded), maths.as_row(value)),)
             return value if isinstance(value, tuple) else (value,)
 
         self.add(Table(tuple(map(cell, header)), tuple(tuple(map(cell, row)) for row in rows), frozenset(marked)))
@@ -240,7 +261,8 @@ class Pen:
         title = self.words(key, **fields)
         yield
         self.paragraph()
-        outer += [Section(title, tuple(self._blocks))] * bool(self._blocks)
+        if self._blocks and key not in _LEFT_OUT[self.style.detail]:
+            outer.append(Section(title, tuple(self._blocks), key in ("heading.iteration", "heading.test")))
         self._blocks = outer
 
     def document(self, title_key: str) -> Document:

@@ -1,17 +1,32 @@
-"""How a sheet is to be written."""
+"""How a sheet is to be written. Each option can come from Python, the command line, a problem or a settings file."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from exactopt import limits
 from exactopt.errors import InputError, LimitError
+from exactopt.writing.expressions import name_tex
 from exactopt.writing.language import LANGUAGES
 
 SHEET_DIGITS = 6
 JSON_DIGITS = 15
+
+# What each letter is called in the phrases.
+LETTERS = {"set": "S", "step": "alpha", "vertex": "y", "gap": "delta", "multipliers": "lam"}
+INDICES = {"x_k": "_{k}", "x^k": "^{k}", "x^(k)": "^{(k)}"}
+PRESETS: dict[str, dict[str, str]] = {
+    "default": {},
+    "greek": {"index": "x_k", "letters": "set = S, step = a, vertex = y, gap = delta", "vectors": "column"},
+    "greek-short": {"index": "x_k", "letters": "set = U, step = alpha, vertex = y, gap = delta"},
+    "italian": {"index": "x^k", "letters": "set = F, step = alpha, vertex = hat x", "vectors": "column"},
+    "romanian": {"index": "x^k", "letters": "set = Q, step = alpha, vertex = phi", "vectors": "column"},
+}
+_LANGUAGE_NAMES = {"english": "en", "greek": "el", "italian": "it", "romanian": "ro"}
+_SWITCHES = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False, "none": False}
 
 
 @dataclass(frozen=True)
@@ -19,22 +34,92 @@ class Style:
     lang: str = "en"
     digits: int | None = None
     hint: bool = False
-
-    def __post_init__(self) -> None:
-        if self.lang not in LANGUAGES:
-            raise InputError(f"there is no language {self.lang!r}; there is {', '.join(LANGUAGES)}")
-        if self.digits is not None and (not isinstance(self.digits, int) or self.digits < 1):
-            raise InputError("digits must be a positive whole number")
-        if self.digits is not None and self.digits > limits.DIGITS:
-            raise LimitError(f"digits is past the limit of {limits.DIGITS}")
+    detail: str = "full"
+    heading_level: int = 2
+    decimals: bool = False
+    vectors: str = "row"
+    figure: bool = True
+    beamer: bool = False
+    index: str | None = None
+    letters: Mapping[str, str] = field(default_factory=dict)
+    lagrangian: str = "plus"
 
     @classmethod
     def option_names(cls) -> list[str]:
-        return [field.name for field in fields(cls)]
+        return ["notation", *(option.name for option in fields(cls))]
 
     def updated(self, options: Mapping[str, Any]) -> Style:
-        """With the options that are not None."""
-        known = self.option_names()
-        if unknown := [name for name in options if name not in known]:
-            raise InputError(f"there is no option {unknown[0]!r}; there are {', '.join(known)}")
-        return replace(self, **{name: value for name, value in options.items() if value is not None})
+        """With the options that are not None. A preset `notation` comes first, so that others can change it."""
+        if unknown := [name for name in options if name not in _READERS]:
+            raise InputError(f"there is no option {unknown[0]!r}; there are {', '.join(self.option_names())}")
+        values = {name: _READERS[name](name, value) for name, value in options.items() if value is not None}
+        style = self.updated(PRESETS[values.pop("notation")]) if "notation" in values else self
+        letters = {**style.letters, **values.pop("letters", {})}
+        if len(set(letters.values())) < len(letters):
+            raise InputError("two things have been given the same letter")
+        return replace(style, letters=letters, **values)
+
+
+def _one_of(*choices: str) -> Callable[[str, Any], str]:
+    def read(name: str, value: Any) -> str:
+        word = re.sub(r"[${} ]", "", str(value)).lower()
+        word = (
+            _LANGUAGE_NAMES.get(word, word) if name == "lang" else word.removesuffix("s") if name == "vectors" else word
+        )
+        if word not in choices:
+            what = "the language" if name == "lang" else name
+            raise InputError(f"{what} is one of {', '.join(choices)}, not `{str(value)[:40]}`")
+        return word
+
+    return read
+
+
+def _switch(name: str, value: Any) -> bool:
+    if str(value).lower() not in _SWITCHES:
+        raise InputError(f"{name} is yes or no, not `{str(value)[:40]}`")
+    return _SWITCHES[str(value).lower()]
+
+
+def _whole(least: int, most: int) -> Callable[[str, Any], int]:
+    def read(name: str, value: Any) -> int:
+        if not re.fullmatch(r"[0-9]{1,9}", str(value)) or int(value) < least:
+            raise InputError(f"{name.replace('_', ' ')} is a whole number from {least} to {most}")
+        if int(value) > most:
+            raise LimitError(f"{name.replace('_', ' ')} is past the limit of {most}")
+        return int(value)
+
+    return read
+
+
+def _letters(name: str, value: Any) -> dict[str, str]:
+    pairs = (
+        value.items()
+        if isinstance(value, Mapping)
+        else (p.partition("=")[::2] for p in re.split(r"[,;\n]", str(value)) if p.strip())
+    )
+    found = {}
+    for thing, typed in pairs:
+        if str(thing).strip() not in LETTERS:
+            raise InputError(
+                f"letters are set as in `step = t`, for {', '.join(LETTERS)}; not for `{str(thing).strip()[:40]}`"
+            )
+        match = re.fullmatch(r"(?:(hat|bar|tilde) +)?([^\W\d_]+)", re.sub(r"[\\${}]", " ", str(typed)).strip())
+        letter = name_tex(match[2]) if match else ""
+        if not match or "{" in letter:
+            raise InputError(f"`{str(typed).strip()[:40]}` is not a letter such as t, mu or hat x")
+        found[LETTERS[thing.strip()]] = rf"\{match[1]}{{{letter}}}" if match[1] else letter
+    return found
+
+
+_READERS: dict[str, Callable[[str, Any], Any]] = {
+    "lang": _one_of(*LANGUAGES),
+    "digits": _whole(1, limits.DIGITS),
+    "detail": _one_of("full", "brief", "table"),
+    "heading_level": _whole(0, 4),
+    "vectors": _one_of("row", "column"),
+    "notation": _one_of(*PRESETS),
+    "index": _one_of(*INDICES),
+    "letters": _letters,
+    "lagrangian": _one_of("plus", "minus"),
+    **dict.fromkeys(("hint", "decimals", "figure", "beamer"), _switch),
+}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from ..document import Block, Display, Document, Items, Paragraph, Section, Table
 from .latex_lines import display, fold, running_text
@@ -13,11 +14,13 @@ from .latex_text import settle_greek
 _PAGE_WIDTH = 42.3
 _FRAGMENT_WIDTH = 32.8
 
-_PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
-\usepackage[margin=2.3cm]{geometry}
-\usepackage{amsmath,amssymb}
-\raggedbottom
-\begin{document}"""
+_SLIDE_WIDTH = 32.5
+_HEADINGS = {1: "section", 2: "subsection", 3: "subsubsection", 4: "paragraph"}
+
+_ARTICLE = r"\documentclass[11pt,a4paper]{article}"
+_BEAMER = r"""\documentclass{beamer}
+\usefonttheme[onlymath]{serif}
+\setbeamertemplate{navigation symbols}{}"""
 
 # With this much stretch allowed, TeX prefers any loose line to one that sticks out.
 _SETTINGS = r"""\setlength{\parindent}{0pt}\setlength{\parskip}{0.45em plus 0.1em}
@@ -29,28 +32,68 @@ _PAGE_SETTINGS = r"""\setlength{\abovedisplayskip}{0.6em plus 0.2em}\setlength{\
 \setlength{\belowdisplayshortskip}{0.3em plus 0.2em}\setlength{\topsep}{0.4em}\setlength{\partopsep}{0pt}
 \renewcommand{\labelitemi}{$\bullet$}"""
 
+_SLIDE_SETTINGS = r"""\footnotesize\setlength{\parskip}{0.3em}
+\setlength{\abovedisplayskip}{0.3em}\setlength{\belowdisplayskip}{0.3em}"""
+
 # Babel is not loaded, so other languages would be hyphenated as English.
 _NO_HYPHENS = r"\hyphenpenalty=10000"
 
 
-def to_latex(document: Document, standalone: bool) -> str:
+@dataclass(frozen=True)
+class Layout:
+    """`room` is the width of the text in em, and `tallest` the height of a table that fits. Level 0 is run-in."""
+
+    room: float
+    heading_level: int
+    tallest: float = 28.0
+
+
+def to_latex(document: Document, standalone: bool, heading_level: int = 2, beamer: bool = False) -> str:
     """A fragment has no title, keeps its settings within a group, and fits a text width of 33 em."""
-    room = _PAGE_WIDTH if standalone else _FRAGMENT_WIDTH
-    chunks = list(_blocks(document.blocks, room, nested=False))
-    settings = [_SETTINGS]
-    if standalone:
-        settings.append(_PAGE_SETTINGS)
-        if document.language != "en":
-            settings.append(_NO_HYPHENS)
-        if title := running_text((document.title,), room / 1.5):
-            chunks.insert(0, fold(rf"{{\raggedright\Large\bfseries {title}\par}}"))
-    body, greek = settle_greek("\n\n".join(chunks))
-    opening, closing = (_PREAMBLE, r"\end{document}") if standalone else (r"\par\begingroup", r"\par\endgroup")
-    return "\n".join([opening, *settings, *greek, "", body, "", closing, ""])
+    if beamer:
+        return assemble(_frames(document, standalone), _BEAMER if standalone else None, document.language)
+    layout = Layout(_PAGE_WIDTH if standalone else _FRAGMENT_WIDTH, heading_level)
+    parts = chunks(document.blocks, layout)
+    if standalone and (title := running_text((document.title,), layout.room / 1.5)):
+        parts.insert(0, fold(rf"{{\raggedright\Large\bfseries {title}\par}}"))
+    return assemble(parts, _ARTICLE if standalone else None, document.language)
 
 
-def _blocks(blocks: Sequence[Block], room: float, nested: bool, heading: str = "") -> Iterator[str]:
+def assemble(parts: Sequence[str], document_class: str | None, language: str) -> str:
+    """A whole document, or without a class a fragment."""
+    body, greek = settle_greek("\n\n".join(parts))
+    if document_class is None:
+        return "\n".join([r"\par\begingroup", _SETTINGS, *greek, "", body, "", r"\par\endgroup", ""])
+    on_paper = document_class is not _BEAMER
+    preamble = [document_class, *[r"\usepackage[margin=2.3cm]{geometry}"] * on_paper, r"\usepackage{amsmath,amssymb}"]
+    preamble += [r"\usepackage{tikz}"] * (r"\begin{tikzpicture}" in body) + [r"\raggedbottom"] * on_paper
+    settings = [_SETTINGS, *[_PAGE_SETTINGS] * on_paper, *[_NO_HYPHENS] * (language != "en"), *greek]
+    return "\n".join([*preamble, r"\begin{document}", *settings, "", body, "", r"\end{document}", ""])
+
+
+def _frames(document: Document, titled: bool) -> list[str]:
+    layout, frames = Layout(_SLIDE_WIDTH, 0, tallest=17.0), []
+    if titled:
+        title = running_text((document.title,), layout.room / 1.8)
+        frames.append(rf"\begin{{frame}}\centering\Large\structure{{{title}}}\end{{frame}}")
+    for block in document.blocks:
+        section = block if isinstance(block, Section) else Section((document.title,), (block,))
+        option, title = (
+            "shrink=1" if section.whole else "allowframebreaks",
+            running_text(section.title, layout.room / 1.6),
+        )
+        opening = [rf"\begin{{frame}}[{option}]{{{title}}}", _SLIDE_SETTINGS]
+        frames.append("\n".join([*opening, "\n\n".join(_blocks(section.blocks, layout, True)), r"\end{frame}"]))
+    return [r"\setbeamertemplate{frametitle continuation}[from second][(\insertcontinuationcount)]", *frames]
+
+
+def chunks(blocks: Sequence[Block], layout: Layout) -> list[str]:
+    return list(_blocks(blocks, layout, nested=not layout.heading_level))
+
+
+def _blocks(blocks: Sequence[Block], layout: Layout, nested: bool, heading: str = "") -> Iterator[str]:
     """Stretches of source, to be set apart by blank lines. A `heading` runs into the first paragraph."""
+    room = layout.room
     text = heading  # the paragraph in hand, which a display continues
     for n, block in enumerate(blocks):
         if isinstance(block, Display):
@@ -73,14 +116,15 @@ def _blocks(blocks: Sequence[Block], room: float, nested: bool, heading: str = "
                 lines = ["  " + fold(r"\item " + running_text(item, room - 3), "    ") for item in items]
                 yield "\n".join([r"\begin{itemize}\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}"])
             case Table():
-                yield table(block, room)
+                yield table(block, room, layout.tallest)
             case Section(title, inner) if nested:
                 name = running_text(title, room / 1.3)
                 stop = "" if not name or name.endswith((".", ":", "?", "!")) else "."
-                yield from _blocks(inner, room, True, fold(rf"\textbf{{\boldmath {name}{stop}}}") if name else "")
+                yield from _blocks(inner, layout, True, fold(rf"\textbf{{\boldmath {name}{stop}}}") if name else "")
             case Section(title, inner):
                 name = running_text(title, room / 1.5)
-                yield fold(rf"\subsection*{{{name}}}" if "$" not in name else rf"\subsection*{{\boldmath {name}}}")
-                yield from _blocks(inner, room, nested=True)
+                bold = r"\boldmath " * ("$" in name)
+                yield fold(rf"\{_HEADINGS[layout.heading_level]}*{{{bold}{name}}}")
+                yield from _blocks(inner, layout, nested=True)
     if text:
         yield text

@@ -13,12 +13,11 @@ from .tables import cells, is_prose, split_columns, squeeze
 _SIZES = (("", 1.0), (r"\small", 0.95), (r"\footnotesize", 0.89))
 _GAP = 1.2  # em between columns
 _MARK_WIDTH = 2.2
-_HIGHEST = 28.0  # em; two parts of a long table fill a page
 _LEADING = 1.25  # em from line to line
 _CLEARANCE = 0.35
 
 
-def table(block: Table, room: float) -> str:
+def table(block: Table, room: float, highest: float) -> str:
     rows = cells(block)
     if not rows[0]:
         return ""
@@ -36,7 +35,7 @@ def table(block: Table, room: float) -> str:
     heights = [
         max(stretch * _LEADING, *map(_height, row, row_widths, widths)) for row, row_widths in zip(rows, natural)
     ]
-    if heights[0] + max(heights) > _HIGHEST:
+    if heights[0] + max(heights) > highest:
         return _as_paragraphs(block, room)
     for row_sources, height in zip(sources, tallest):
         if height + _CLEARANCE > stretch * _LEADING + 0.2:
@@ -46,7 +45,7 @@ def table(block: Table, room: float) -> str:
     parts = []
     for group in split_columns(widths, inner, _GAP):
         columns = "".join("l" if prose[i] else "c" for i in group) + ("@{}l" if block.marked else "")
-        for numbers in _split_rows(heights):
+        for numbers in _split_rows(heights, highest):
             lines = [rf"{{\centering{setup}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
             for n in [0, *numbers] if block.header else numbers:
                 mark = [r"\quad$\leftarrow$"] if n - 1 in block.marked else []
@@ -80,9 +79,9 @@ def _strut(height: float) -> str:
     return rf"\rule[-{height / 2 - 0.28:.1f}em]{{0pt}}{{{height:.1f}em}}"
 
 
-def _split_rows(heights: Sequence[float]) -> list[list[int]]:
+def _split_rows(heights: Sequence[float], highest: float) -> list[list[int]]:
     """The numbers of the rows under the header, in parts of about equal height."""
-    total, most = sum(heights[1:]), _HIGHEST - heights[0]
+    total, most = sum(heights[1:]), highest - heights[0]
     share = total / max(1, math.ceil(total / most))
     parts: list[list[int]] = [[]]
     used = 0.0

@@ -52,13 +52,14 @@ def _words(text: str) -> str:
 _SPELLER = Speller(_words, _SYNONYMS, portable=True)
 
 
-def to_markdown(document: Document) -> str:
+def to_markdown(document: Document, heading_level: int = 2) -> str:
     title = _line((document.title,))
-    chunks = [title and f"# {title}", *_blocks(document.blocks, nested=False)]
+    chunks = [title and f"{'#' * max(1, heading_level - 1)} {title}", *_blocks(document.blocks, heading_level)]
     return "\n\n".join(filter(None, chunks)) + "\n"
 
 
-def _blocks(blocks: Sequence[Block], nested: bool) -> Iterator[str]:
+def _blocks(blocks: Sequence[Block], level: int) -> Iterator[str]:
+    """At level 0, headings run into the text."""
     for block in blocks:
         match block:
             case Paragraph(parts):
@@ -69,16 +70,16 @@ def _blocks(blocks: Sequence[Block], nested: bool) -> Iterator[str]:
                 yield "\n".join(f"- {_paragraph(item)}" for item in items)
             case Table():
                 yield _table(block)
-            case Section(title, inner) if nested:
+            case Section(title, inner) if not level:
                 name = _line(tuple(part.text if isinstance(part, Strong) else part for part in title))
                 lead = name and f"**{name}{'' if name.endswith(('.', ':', '?', '!')) else '.'}**"
                 if inner and isinstance(inner[0], Paragraph):
                     lead, inner = f"{lead} {_paragraph(inner[0].parts)}".strip(), inner[1:]
                 yield lead
-                yield from _blocks(inner, nested=True)
+                yield from _blocks(inner, 0)
             case Section(title, inner):
-                yield f"## {_line(title)}"
-                yield from _blocks(inner, nested=True)
+                yield f"{'#' * level} {_line(title)}"
+                yield from _blocks(inner, 0)
 
 
 def _paragraph(line: Line) -> str:

@@ -27,6 +27,19 @@ class Conditions:
         self.printer = Printer(problem.variables, names, pen.digits)
         self.carriers = [i for i, (_, relation) in enumerate(constraints, 1) if relation != "<"]
         self.inequalities = [i for i, (_, relation) in enumerate(constraints, 1) if relation == "<="]
+        # With L = f - Σλg, inequalities are written g >= 0 and keep their multipliers; those of equations change sign.
+        self.minus = pen.style.lagrangian == "minus"
+
+    def side(self, number: int) -> int:
+        """The constraint's function as the sheet shows it, over the one of the standard form."""
+        return -1 if self.minus and self.constraints[number - 1][1] != "=" else 1
+
+    def turn(self, number: int) -> int:
+        """Likewise for its multiplier."""
+        return -self.side(number) if self.minus else 1
+
+    def function(self, number: int) -> sp.Expr:
+        return self.constraints[number - 1][0] * self.side(number)
 
     def multiplier(self, number: int) -> Math:
         return self.pen.math(f"<lam>_{{{number}}}" if len(self.constraints) > 1 else "<lam>")
@@ -38,7 +51,7 @@ class Conditions:
         return self.pen.series(map(self.name, numbers)) if numbers else self.pen.words("word.none")
 
     def values(self, numbers: Sequence[int], multipliers: Vector) -> Line:
-        pairs = zip(numbers, self.pen.entries(multipliers))
+        pairs = zip(numbers, self.pen.entries([value * self.turn(i) for i, value in zip(numbers, multipliers)]))
         return self.pen.series(equation(self.multiplier(number), value) for number, value in pairs)
 
     def standard_form(self) -> None:
@@ -48,8 +61,11 @@ class Conditions:
         if not self.constraints:
             return
         pen.say("kkt.standard-form")
-        signs = {"<=": r"\le 0", "<": "< 0", "=": "= 0"}
-        rows = (math(self.name(i), "=", pen.expression(g), signs[op]) for i, (g, op) in enumerate(self.constraints, 1))
+        signs = {"<=": pen.math("<side> 0"), "<": Math("> 0" if self.minus else "< 0"), "=": Math("= 0")}
+        rows = (
+            math(self.name(i), "=", pen.expression(self.function(i)), signs[op])
+            for i, (_, op) in enumerate(self.constraints, 1)
+        )
         pen.flow(rows)
         if len(self.constraints) > len(pen.problem.constraints):
             pen.say("kkt.pieces")
@@ -58,20 +74,20 @@ class Conditions:
 
     def _weighted(self, number: int, term: sp.Expr) -> Math:
         if term.is_Add:
-            return math(self.multiplier(number), factor(self.printer(term)))
-        return self.printer(self.symbols[number - 1] * term)
+            return wrap("-" * self.minus, math(self.multiplier(number), factor(self.printer(term))), "")
+        return self.printer(self.symbols[number - 1] * (-term if self.minus else term))
 
     def stationarity(self, numbers: Sequence[int]) -> list[Math]:
         """The partial derivatives of the Lagrangian, with only these multipliers."""
         variables, rows = self.pen.problem.variables, []
-        normals = {number: gradient(self.constraints[number - 1][0], variables) for number in numbers}
+        normals = {number: gradient(self.function(number), variables) for number in numbers}
         for j, partial in enumerate(gradient(self.objective, variables)):
             terms = [self._weighted(number, normal[j]) for number, normal in normals.items() if normal[j] != 0]
             rows.append(math(signed_sum([self.printer(partial)] * (partial != 0) + terms), "= 0"))
         return rows
 
     def system(self, active: Sequence[int]) -> list[Math]:
-        tight = (math(self.printer(self.constraints[number - 1][0]), "= 0") for number in active)
+        tight = (math(self.printer(self.function(number)), "= 0") for number in active)
         return [row for row in (*self.stationarity(active), *tight) if row.tex != "0 = 0"]
 
     def state(self) -> None:
@@ -82,17 +98,18 @@ class Conditions:
             return
         pen.say("kkt.lagrangian")
         few = len(self.constraints) <= MOST_WRITTEN_OUT
-        terms = [self.printer(self.objective), *(self._weighted(i, self.constraints[i - 1][0]) for i in self.carriers)]
+        terms = [self.printer(self.objective), *(self._weighted(i, self.function(i)) for i in self.carriers)]
         general = math(
             "-f" if pen.problem.sign < 0 else "f",
-            pen.math(r"+ \sum_i <lam>_i g_i" if self.constraints[1:] else "+ <lam> g"),
+            pen.math(r"<joins> \sum_i <lam>_i g_i" if self.constraints[1:] else "<joins> <lam> g"),
         )
         pen.show(equation(pen.notation["Lagrangian"], general, signed_sum(terms) if few else None))
         pen.say("kkt.conditions" if self.inequalities else "kkt.lagrange")
         rows = self.stationarity(self.carriers) if size <= MOST_WRITTEN_OUT else [pen.math(r"\nabla <Lagrangian> = 0")]
         equations = [i for i in self.carriers if i not in self.inequalities]
         groups = [
-            [math(self.name(i), "= 0") for i in equations] + [math(self.name(i), r"\le 0") for i in self.inequalities],
+            [math(self.name(i), "= 0") for i in equations]
+            + [math(self.name(i), pen.math("<side> 0")) for i in self.inequalities],
             [math(self.multiplier(i), r"\ge 0") for i in self.inequalities],
             [math(self.multiplier(i), self.name(i), "= 0") for i in self.inequalities],
         ]

@@ -47,7 +47,7 @@ def kkt_sheet(solution: Solution, style: Style) -> Document:
         with pen.section("heading.cases" if conditions.inequalities else "heading.solution"):
             _cases(pen, conditions, solution)
         with pen.section("heading.candidates"):
-            _candidates(pen, solution)
+            _candidates(pen, conditions, solution)
     with pen.section("heading.result"):
         _result(pen, solution)
     return pen.document("title.kkt" if conditions.carriers else "title.unconstrained")
@@ -119,7 +119,7 @@ def _cases(pen: Pen, conditions: Conditions, solution: Solution) -> None:
             pen.items(
                 pen.words(f"kkt.fail-{kind}", sets=_index_sets(pen, sets)) for kind, sets in failures.items() if sets
             )
-    with_system = len(shown) <= _MOST_CASES_IN_FULL and solution.model.size <= 2 * FEW
+    with_system = pen.style.detail == "full" and len(shown) <= _MOST_CASES_IN_FULL and solution.model.size <= 2 * FEW
     for number, case in enumerate(shown[:_MOST_LISTED], 1):
         if conditions.inequalities:
             with pen.section("heading.case", number=number, case=conditions.case_title(_numbers(case.active))):
@@ -167,14 +167,15 @@ def family_relations(pen: Pen, family: Family) -> Line:
     return listed or (pen.math(r"<x> \in \mathbb{R}^{<size>}", size=len(family.sample)),)
 
 
-def _candidates(pen: Pen, solution: Solution) -> None:
+def _candidates(pen: Pen, conditions: Conditions, solution: Solution) -> None:
     model, found, sign = solution.model, solution.findings, pen.problem.sign
     points = [*found.points, *found.irregular]
     if points:
         with_multipliers = any(not c.strict for c in model.conditions)
         rows: list[list[Math | Line]] = []
         for i, (point, value) in enumerate(zip(points, pen.compared([p.value * sign for p in points])), 1):
-            weights = pen.words("word.none") if point.multipliers is None else pen.vector(point.multipliers)
+            turned = tuple(m * conditions.turn(j) for j, m in enumerate(point.multipliers or (), 1))
+            weights = pen.words("word.none") if point.multipliers is None else pen.vector(turned)
             verdict = pen.words(f"conclusion.{solution.conclusion(point)}")
             rows.append([Math(f"P_{{{i}}}"), pen.vector(point.x), *[weights] * with_multipliers, value, verdict])
         header: list[Math | Line] = [
@@ -285,7 +286,8 @@ def parametric_sheet(result: ByCases, style: Style) -> Document:
                 pen.flow(conditions.system(active))
                 pen.say("parametric.gives")
                 weights = (
-                    equation(conditions.multiplier(i), pen.expression(branch.multipliers[i - 1])) for i in active
+                    equation(conditions.multiplier(i), pen.expression(branch.multipliers[i - 1] * conditions.turn(i)))
+                    for i in active
                 )
                 pen.show(equation(pen.formulas(problem.variables), pen.formulas(branch.x)), *weights)
                 condition = pen.series(map(pen.expression.relation, branch.condition))

@@ -7,7 +7,7 @@ from exactopt.methods.optimality import OnConvexSet, PointTest
 from exactopt.methods.settings import Settings
 from exactopt.numbers.linear import dot, scale
 from exactopt.writing.document import Document, Line, Math
-from exactopt.writing.maths import equation, math, signed_sum
+from exactopt.writing.maths import equation, math, signed_sum, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sheets import setting, statement
 from exactopt.writing.sheets.classification import explain_verdict
@@ -52,7 +52,11 @@ def _feasibility(pen: Pen, conditions: Conditions, test: PointTest) -> None:
     for condition in model.conditions:
         value = condition.g.value_or_none(test.verdict.x)
         state = "violated" if value is None or not condition.allows(value.sign()) else "inactive" if value else "active"
-        shown = pen.words("word.undefined") if value is None else pen.compared([value])[0]
+        shown = (
+            pen.words("word.undefined")
+            if value is None
+            else pen.compared([value * conditions.side(condition.number)])[0]
+        )
         rows.append([conditions.name(condition.number), shown, pen.words(f"test.{state}")])
     if rows:
         pen.say("test.values")
@@ -67,7 +71,10 @@ def first_order(pen: Pen, conditions: Conditions, local: Local) -> None:
     setting.show_gradient(pen, pen.problem.f)
     typed, numbers = scale(sign, local.gradient), [c.number for c in local.active]
     pen.say("test.gradients")
-    normals = (equation(math(r"\nabla", conditions.name(i)), pen.vector(a)) for i, a in zip(numbers, local.normals))
+    normals = (
+        equation(math(r"\nabla", conditions.name(i)), pen.vector(scale(conditions.side(i), a)))
+        for i, a in zip(numbers, local.normals)
+    )
     pen.show(equation("f", pen.number(local.value * sign)), equation(r"\nabla f", pen.vector(typed)), *normals)
     if local.active and not local.is_linear:
         pen.say(
@@ -77,7 +84,9 @@ def first_order(pen: Pen, conditions: Conditions, local: Local) -> None:
             if is_regular(local)
             else "test.unqualified"
         )
-    terms = (math(conditions.multiplier(i), r"\nabla", conditions.name(i)) for i in numbers)
+    terms = (
+        wrap("-" * conditions.minus, math(conditions.multiplier(i), r"\nabla", conditions.name(i)), "") for i in numbers
+    )
     balance = math(signed_sum([Math(r"\nabla f" if sign > 0 else r"-\nabla f"), *terms]), "= 0")
     if local.multipliers is not None and local.active:
         values = conditions.values(numbers, tuple(local.multipliers[i - 1] for i in numbers))

@@ -90,7 +90,9 @@ def conclude(pen: Pen, trace: Trace) -> None:
 def _multipliers(pen: Pen, verdict: Verdict) -> None:
     local, conditions = verdict.local, conditions_of(pen, verdict.model)
     if local is not None and local.multipliers is not None:
-        forms = (math(conditions.name(c.number), "=", pen.expression(c.g.expression)) for c in local.active)
+        forms = (
+            math(conditions.name(c.number), "=", pen.expression(conditions.function(c.number))) for c in local.active
+        )
         numbers = [c.number for c in local.active]
         values = conditions.values(numbers, tuple(local.multipliers[i - 1] for i in numbers))
         pen.say("result.multipliers", constraints=pen.series(forms), multipliers=values)
@@ -143,7 +145,7 @@ def table(pen: Pen, trace: Trace) -> None:
 
 def guarantee(pen: Pen, trace: Trace) -> None:
     found, setup = trace.guarantee, trace.setup
-    if found is None:
+    if found is None or (pen.style.detail != "full" and setup.accuracy is None):
         return
     pen.paragraph()
     if isinstance(found, NoGuarantee):

@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from exactopt.methods.settings import Settings
 from exactopt.methods.setup import Setup
+from exactopt.reading.arrays import Matrix, Vector
+from exactopt.reading.wording import Call, Formula, Listed, Raised, Side
+from exactopt.writing.document import Line, Math
+from exactopt.writing.expressions import RELATIONS
+from exactopt.writing.maths import joined, math, matrix, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sheets.optimality import state_test
 from exactopt.writing.sheets.run import state_run
@@ -21,3 +28,36 @@ def state_exercise(pen: Pen, settings: Settings, setup: Setup | None) -> None:
         state_problem(pen)
     else:
         state_subproblem(pen, settings)
+
+
+def ask(pen: Pen, settings: Settings, setup: Setup | None) -> None:
+    """The statement, and what an examiner wants done with it."""
+    state_exercise(pen, settings, setup)
+    if setup is not None:
+        pen.say("ask.system" if pen.problem.objective is None else "ask.run")
+    else:
+        pen.say(
+            "ask.unconstrained" if settings.method == "kkt" and not pen.problem.stated else f"ask.{settings.method}"
+        )
+
+
+def own_words(pen: Pen, parts: Sequence[str | Formula]) -> Line:
+    return tuple(part if isinstance(part, str) else _formula(pen, part) for part in parts)
+
+
+def _formula(pen: Pen, formula: Formula) -> Math:
+    signs = RELATIONS | {"≠": r"\ne", "∈": r"\in", "in": r"\in"}
+    sides = [_side(pen, side) for side in formula.sides]
+    return math(sides[0], *(math(signs[relation], side) for relation, side in zip(formula.relations, sides[1:])))
+
+
+def _side(pen: Pen, side: Side) -> Math:
+    if isinstance(side, Call):
+        return wrap(r"\nabla " * side.gradient + f"{side.name}(", _side(pen, Listed(side.arguments)), ")")
+    if isinstance(side, Listed):
+        return joined(", ", (_side(pen, item) for item in side.items))
+    if isinstance(side, Raised):
+        return wrap("", pen.expression(side.name), f"^{{{side.mark}}}")
+    if isinstance(side, Matrix):
+        return matrix(map(pen.expression, row) for row in side.rows)
+    return pen.formulas(side.entries) if isinstance(side, Vector) else pen.expression(side)

@@ -35,11 +35,15 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     with pen.section("heading.method"):
         _method(pen, setup)
     shown = len(trace.updates) if len(trace.updates) <= _LONGEST_IN_FULL else _SHOWN_OF_A_LONG_RUN
-    for update in trace.updates[:shown]:
+    shown = len(trace.updates) if style.detail == "table" else shown
+    for update in trace.updates[:shown] if style.detail != "table" else ():
         pen.k = update.visit.k
         with pen.section("heading.iteration", number=pen.k):
-            _visit(pen, setup, update.visit)
-            _update(pen, setup, update)
+            if style.detail == "full":
+                _visit(pen, setup, update.visit)
+                _update(pen, setup, update)
+            else:
+                _briefly(pen, update.visit, update)
     if shown < len(trace.updates):
         with pen.section("heading.further", first=trace.updates[shown].visit.k, last=trace.updates[-1].visit.k):
             pen.say("iteration.further")
@@ -48,7 +52,10 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     if trace.last is not None and trace.status not in ("iteration-limit", "undecided") and not _ends_on_a_move(trace):
         only_a_test = len(trace.updates) >= setup.most_updates
         with pen.section("heading.test" if only_a_test else "heading.iteration", number=pen.k):
-            _visit(pen, setup, trace.last)
+            if style.detail == "full":
+                _visit(pen, setup, trace.last)
+            else:
+                _briefly(pen, trace.last, None)
             if trace.no_minimum is not None:
                 pen.paragraph()
                 explain_step(trace.no_minimum.reasoning, pen, trace.last, None)
@@ -159,6 +166,14 @@ def _visit(pen: Pen, setup: Setup, visit: Visit) -> None:
         )
         pen.say("iteration.at", point=point, value=value, gradient=gradient)
     WORDING[setup.method.name](pen, setup, visit)
+
+
+def _briefly(pen: Pen, visit: Visit, update: Update | None) -> None:
+    """The values alone."""
+    values = {"<xk>": visit.x, "<grad>" if visit.f is not None else "g(<xk>)": visit.gradient, "<zk>": visit.z}
+    values |= {"<yk>": visit.y, "<dk>": visit.direction, "<deltak>": None if visit.delta is None else (visit.delta,)}
+    values |= {"<alphak>": (update.step.alpha,), "<xn>": update.next} if update else {}
+    pen.flow(equation(pen.math(name), pen.vector(value)) for name, value in values.items() if value is not None)
 
 
 def _update(pen: Pen, setup: Setup, update: Update) -> None:

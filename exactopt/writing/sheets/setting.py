@@ -8,7 +8,7 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.function import Function
 from exactopt.writing import sets
 from exactopt.writing.document import Math
-from exactopt.writing.maths import equation, joined, listing, math, matrix, vanishing, wrap
+from exactopt.writing.maths import as_row, equation, joined, listing, math, matrix, vanishing, wrap
 from exactopt.writing.pen import FEW, Pen
 
 LARGEST_MATRIX = 6
@@ -80,7 +80,7 @@ def explain_convexity(pen: Pen, f: Function, found: Convexity) -> None:
 
 
 def value_at(pen: Pen, point: la.Vector) -> Math:
-    return math("f", pen.operand(point))
+    return math("f", as_row(pen.operand(point)))
 
 
 def _constant_hessian(pen: Pen, reason: ConstantHessian, found: Convexity) -> None:

@@ -1,0 +1,1 @@
+"""Exam papers, their solution sheets, and variants of them."""

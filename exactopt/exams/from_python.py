@@ -1,0 +1,87 @@
+"""Exam questions given as SymPy expressions. They are spelled out as a file, so both ways give the same papers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import sympy as sp
+
+from exactopt.errors import InputError
+from exactopt.problem import Problem, exact_expression
+from exactopt.sets.constraint import InHull
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if isinstance(value, sp.Rel):
+        return f"{_spelled(value.lhs)} {value.rel_op.replace('==', '=')} {_spelled(value.rhs)}"
+    if isinstance(value, (Iterable, sp.MatrixBase)):
+        return f"({', '.join(map(_spelled, value))})"
+    expression = exact_expression(value, "a value in a question")
+    return (
+        str(expression.xreplace({sp.E: sp.Function("exp")(1)}))
+        .replace("Abs(", "abs(")
+        .replace("Max(", "max(")
+        .replace("Min(", "min(")
+    )
+
+
+def entry(key: str, text: str) -> str:
+    """Indented, no line of the text can be taken for a key. A rule of dashes would still end the exercise."""
+    lines = ["" if set(line.strip()) == {"-"} else line for line in text.splitlines()]
+    return f"{key}: " + "\n  ".join(lines)
+
+
+class Question:
+    """An exercise of an exam. `options` are those of the method, such as `start`, and may hold the varied symbols.
+
+    `vary` maps symbols of the problem to the values that they take; `require` lists words such as "rational" and SymPy
+    relations between those symbols.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str = "kkt",
+        *,
+        points: float | None = None,
+        wording: str | None = None,
+        vary: Mapping[sp.Symbol, Iterable[Any]] | None = None,
+        require: Iterable[Any] = (),
+        **options: Any,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"a question needs an exactopt.Problem, not {type(problem).__name__}")
+        choices = vary or {}
+        lines = [*_problem_lines(problem, {str(name) for name in choices}), f"method: {_spelled(method)}"]
+        lines += [
+            f"{name.replace('_', ' ')}: {_spelled(value)}" for name, value in options.items() if value is not None
+        ]
+        lines += [f"vary: {name} in {{{', '.join(map(_spelled, values))}}}" for name, values in choices.items()]
+        lines += [
+            f"require: {_spelled(item)}" for item in ([require] if isinstance(require, (str, sp.Rel)) else require)
+        ]
+        lines += [
+            entry(key, str(value)) for key, value in (("points", points), ("wording", wording)) if value is not None
+        ]
+        self._text = "\n".join(lines)
+
+
+def _problem_lines(problem: Problem, varied: set[str]) -> Iterator[str]:
+    if problem.title:
+        yield f"title: {_spelled(problem.title)}"
+    yield "variables: " + ", ".join(x.name for x in problem.variables if x.name not in varied)
+    if parameters := [p.name for p in problem.parameters if p.name not in varied]:
+        assumed = (f"{_spelled(c.left)} {c.relation} {_spelled(c.right)}" for c in problem.assumptions)
+        yield "parameters: " + "; ".join([", ".join(parameters), *assumed])
+    if problem.objective is not None:
+        yield f"{problem.sense}imize: {_spelled(problem.objective)}"
+    if problem.stated:
+        yield "subject to:"
+    for c in problem.stated:
+        if isinstance(c, InHull):
+            yield f"  {_spelled(c.variables)} in hull{_spelled(c.points)}"
+        else:
+            yield f"  {_spelled(c.left)} {c.relation} {_spelled(c.right)}"

@@ -1,0 +1,82 @@
+"""The keys of a file that are not about the mathematics: how to write the sheet, and how to set it as a question.
+
+They always have a colon, and indented lines continue them. Their lines are blanked, so the others keep their numbers.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from exactopt.errors import InputError
+from exactopt.reading.decoding import check_size, unify_line_ends
+from exactopt.reading.keys import QUESTION_KEYS, STYLE_KEYS, fold, nearest
+
+_KEY = re.compile(r"\s*([^\W\d][\w -]{0,20}?)\s*:(.*)")
+_SEPARATOR = re.compile(r"\s*-{3,}\s*")
+_COMMENT = re.compile(r"(?<!\S)#(?!\d).*")
+_REPEATABLE = ("vary", "require", "letters")
+
+
+class Extra(NamedTuple):
+    text: str
+    line: int
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, self.line)
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def take_extras(text: str, keys: Mapping[str, str]) -> tuple[str, dict[str, Extra]]:
+    """The text without the lines of these keys, and their values."""
+    lines, found = unify_line_ends(text).split("\n"), dict[str, Extra]()
+    current, depth = None, 0
+    for i, line in enumerate(lines):
+        match = _KEY.fullmatch(line)
+        if current is not None and (not line.strip() or _indent(line) > depth):
+            value = line
+        elif match and fold(match[1]) in keys:
+            current, depth, value = keys[fold(match[1])], _indent(line), match[2]
+            if current in found and current not in _REPEATABLE:
+                raise InputError(f"`{match[1]}` is given twice, first on line {found[current].line}", i + 1)
+        else:
+            current = None
+            continue
+        before, lines[i] = found.get(current, Extra("", i + 1)), ""
+        found[current] = before._replace(text=f"{before.text}\n{_COMMENT.sub('', value).strip()}")
+    return "\n".join(lines), {name: extra._replace(text=extra.text.strip()) for name, extra in found.items()}
+
+
+def split_exercises(text: str) -> list[str]:
+    """The parts between lines of dashes, each after as many empty lines as came before it."""
+    check_size(len(text))
+    parts: list[list[str]] = [[]]
+    for i, line in enumerate(unify_line_ends(text).split("\n")):
+        if _SEPARATOR.fullmatch(line):
+            parts.append(["\n" * i])
+        else:
+            parts[-1].append(line)
+    return ["\n".join(part) for part in parts]
+
+
+def is_blank(text: str) -> bool:
+    return not _COMMENT.sub("", text).strip("\ufeff \t\n")
+
+
+def read_settings(text: str) -> dict[str, Extra]:
+    """A course's settings file."""
+    rest, found = take_extras(text, STYLE_KEYS)
+    for number, line in enumerate(rest.split("\n"), 1):
+        if not is_blank(line):
+            word = line.partition(":")[0].strip()[:40]
+            raise InputError(f"`{word}` is not a setting; the nearest is `{nearest(word, STYLE_KEYS)}`", number)
+    if "settings" in found:
+        raise found["settings"].error("a settings file cannot name another")
+    return found
+
+
+EXTRA_KEYS = STYLE_KEYS | QUESTION_KEYS

@@ -1,0 +1,108 @@
+"""A lecturer's own words. They stay text, but for mathematics between dollar signs, which the reader reads."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from exactopt.errors import InputError
+from exactopt.reading import values
+from exactopt.reading.arrays import Matrix, Vector
+from exactopt.reading.extras import Extra
+from exactopt.reading.scope import Scope, symbol
+from exactopt.reading.source import Span
+from exactopt.reading.tokens import tokenize
+from exactopt.reading.words import CONSTANTS, is_reserved
+
+STATEMENT = "{problem}"
+_FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
+_RELATION = re.compile(r"(<=|>=|!=|≠|=|<|>|∈|\bin\b)")
+_NAME = r"[^\W\d_]+(?:_?\d+|_\{\w+\}|_[a-z])?"
+_CALL = re.compile(r"(∇ *|\\nabla *)?([fghFG]'?) *\(([^()]*)\)")
+_RAISED = re.compile(rf"({_NAME}) *\^ *(\*|\{{?\(+\w+\)+\}}?|\{{\*\}})")
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    gradient: bool
+    arguments: tuple[Side, ...]
+
+
+@dataclass(frozen=True)
+class Raised:
+    """x^* or x^(2), which are names and not powers."""
+
+    name: sp.Symbol
+    mark: str
+
+
+@dataclass(frozen=True)
+class Listed:
+    """u, v, as in u, v >= 0."""
+
+    items: tuple[Side, ...]
+
+
+Side = sp.Expr | Vector | Matrix | Call | Raised | Listed
+
+
+@dataclass(frozen=True)
+class Formula:
+    sides: tuple[Side, ...]
+    relations: tuple[str, ...]
+
+
+def read_wording(extra: Extra, scope: Scope) -> list[list[str | Formula]]:
+    """Paragraphs of text and formulas. `STATEMENT` is a paragraph of its own."""
+    paragraphs = re.split(r"\n\s*\n", extra.text.replace(STATEMENT, f"\n\n{STATEMENT}\n\n"))
+    try:
+        return [list(_parts(paragraph.strip(), scope)) for paragraph in paragraphs if paragraph.strip()]
+    except InputError as error:
+        error.line = extra.line
+        error.message += r" (between $ signs; write \$ for a dollar)"
+        raise
+
+
+def _parts(text: str, scope: Scope) -> Iterator[str | Formula]:
+    for i, piece in enumerate(_FORMULA.split(text)):
+        if i % 2:
+            parts = _RELATION.split(Span.of(piece).text)
+            yield Formula(tuple(_side(side.strip(), scope) for side in parts[::2]), tuple(parts[1::2]))
+        elif piece:
+            yield piece.replace(r"\$", "$")
+
+
+def _split(text: str) -> list[str]:
+    depth, parts = 0, [""]
+    for character in text:
+        depth += (character in "({[") - (character in ")}]")
+        parts[-1:] = [parts[-1], ""] if character == "," and not depth else [parts[-1] + character]
+    return [part.strip() for part in parts]
+
+
+def _side(text: str, scope: Scope) -> Side:
+    if len(items := _split(text)) > 1 and not re.search(r"\d,\d", text):
+        return Listed(tuple(_side(item, scope) for item in items))
+    if call := _CALL.fullmatch(text):
+        return Call(call[2], bool(call[1]), tuple(_side(item, scope) for item in _split(call[3])))
+    if raised := _RAISED.fullmatch(text):
+        mark = re.sub(r"[(){}]", "", raised[2])
+        return Raised(symbol(str(tokenize(Span.of(raised[1]))[0])), mark if mark == "*" else f"({mark})")
+    span = Span.of(text)
+    tokens = tokenize(span)
+    if len(tokens) == 1 and tokens[0].type == "NAME" and tokens[0] not in (*scope.lets, *CONSTANTS):
+        return symbol(str(tokens[0]))
+    try:
+        return values.expression(span, scope)
+    except InputError:
+        if _CALL.search(text):
+            raise
+        # Letters that the problem does not use stand for themselves.
+        names = {
+            str(t) for t in tokens if t.type == "NAME" and not is_reserved(t) and t not in (*scope.values, *CONSTANTS)
+        }
+        return values.expression(span, scope.with_variables(map(symbol, sorted(names))))

@@ -1,0 +1,80 @@
+"""Question papers, solution sheets and answer keys as LaTeX, the first two in the exam class."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..document import Block, Line
+from .latex import Layout, assemble, chunks
+from .latex_lines import fold, running_text
+
+# The text of a question is indented.
+_QUESTION = Layout(room=39.5, heading_level=0)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`names` are the class's own words: one point, several points, and the solution's title."""
+
+    above: Line
+    title: Line
+    below: Line
+    blocks: tuple[Block, ...]
+    names: tuple[str, str, str]
+    language: str
+
+
+@dataclass(frozen=True)
+class Question:
+    half_points: int | None
+    blocks: tuple[Block, ...]
+    solution: tuple[Block, ...] | None = None
+
+
+def _title(heading: Heading) -> str:
+    sizes = (
+        (heading.above, r"\large", 34),
+        (heading.title, r"\Large\bfseries", 26),
+        (heading.below, r"\normalsize", 42),
+    )
+    lines = [fold(rf"  {{{size} {running_text(line, room)}\par}}") for line, size, room in sizes if line]
+    return "\n".join([r"\begin{center}", *lines, r"\end{center}"])
+
+
+def to_exam(heading: Heading, questions: Sequence[Question]) -> str:
+    one, several, solution = (running_text((name,), None) for name in heading.names)
+    answers = any(question.solution is not None for question in questions)
+    setup = [rf"\pointpoints{{{one}}}{{{several}}}", r"\pagestyle{plain}"]
+    parts = [
+        "\n".join(setup),
+        _title(heading),
+        *chunks(heading.blocks, _QUESTION),
+        r"\medskip\hrule",
+        r"\begin{questions}\setlength{\parskip}{0.45em plus 0.1em}",
+    ]
+    for number, question in enumerate(questions):
+        half = question.half_points
+        points = "" if half is None else "[" + str(half // 2) * (half > 1) + r"\half" * (half % 2) + "]"
+        start = r"\newpage" + "\n" if answers and number else ""
+        # \relax keeps a question that opens with a bracket from being taken for its points.
+        parts.append(rf"{start}\question{points}\relax" + "\n" + "\n\n".join(chunks(question.blocks, _QUESTION)))
+        if question.solution is not None:
+            # The class's own solution environment cannot always break its pages in time.
+            parts += [rf"\medskip\textit{{{solution}}}\par\nopagebreak", *chunks(question.solution, _QUESTION)]
+    return assemble([*parts, r"\end{questions}"], r"\documentclass[11pt,a4paper]{exam}", heading.language)
+
+
+def to_key(heading: Heading, header: Sequence[Line], rows: Sequence[Sequence[Line]]) -> str:
+    """One page, however many rows: the table is scaled down to fit."""
+    lines = ["  " + " & ".join(running_text(cell, None) for cell in row) + r" \\ \hline" for row in (header, *rows)]
+    table = [
+        r"\sbox0{\renewcommand{\arraystretch}{1.45}\begin{tabular}{c" + "|l" * (len(header) - 1) + "}",
+        *lines,
+        r"\end{tabular}}",
+        r"\ifdim\wd0>\linewidth \sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi",
+        r"\ifdim\dimexpr\ht0+\dp0\relax>0.72\textheight \sbox0{\resizebox*{!}{0.72\textheight}{\usebox0}}\fi",
+        r"\centerline{\usebox0}",
+    ]
+    parts = [_title(heading), *chunks(heading.blocks, _QUESTION), "\n".join(table)]
+    return assemble(parts, r"\documentclass[11pt,a4paper]{article}" + "\n" + r"\usepackage{graphicx}", heading.language)
