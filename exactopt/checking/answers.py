@@ -7,16 +7,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from exactopt.checking import causes
-from exactopt.checking.claims import Cause, Claim, Judgement, Link
+from exactopt.checking.claims import WORST_FIRST, Cause, Claim, Judgement, Link
+from exactopt.checking.fitting import written_numbers
 from exactopt.checking.kinds import ABOUT_THE_PROBLEM, Oracle, admissible
-from exactopt.checking.matching import EQUAL, Numbers, compare, is_formula
-from exactopt.checking.runs import has_drifted, written_numbers
+from exactopt.checking.matching import EQUAL, Numbers, compare, compare_general, has_drifted, is_formula
+from exactopt.checking.scheme import general_formula
 from exactopt.errors import DomainError, InputError, Undecided
 from exactopt.numbers import linear as la
+from exactopt.numbers.function import Function
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ZERO, Real
 
-_ORDER = ("wrong", "follow-through", "rounded", "correct")
+_Fixed = dict[int, tuple[Real, Real | None]]
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,11 @@ def judge_numbers(claim: Claim, true: Vector | None, carried: Sequence[tuple[Vec
             return "correct" if fit == EQUAL else "rounded", written
         return next((verdict for value, verdict in carried if compare(written, part(value))), "wrong"), written
 
-    links = [link for link in claim.links if not link.references and not is_formula(link)]
-    if not links:
+    links = claim.links
+    if any(map(is_formula, links)):
         return Judgement(claim, "undecided", part(true), Cause("no-value"))
     found = [verdict_of(link, link is not links[-1]) for link in links]
-    verdict, written = min(reversed(found), key=lambda pair: _ORDER.index(pair[0]))
+    verdict, written = min(reversed(found), key=lambda pair: WORST_FIRST.index(pair[0]))
     cause, expected = None, part(true)
     if written is None:
         cause = Cause("no-value")
@@ -54,6 +56,8 @@ def judge_numbers(claim: Claim, true: Vector | None, carried: Sequence[tuple[Vec
         cause = (
             causes.first_match(written, lambda: causes.slips(expected)) if same_size else Cause("length", len(expected))
         )
+    elif verdict != "wrong" and not claim.allows(written.values):
+        verdict, cause = "wrong", Cause("inequality")
     elif verdict == "rounded" and has_drifted(written, expected):
         cause = Cause("drift")
     return Judgement(claim, verdict, expected, cause)
@@ -61,8 +65,15 @@ def judge_numbers(claim: Claim, true: Vector | None, carried: Sequence[tuple[Vec
 
 def last_numbers(claim: Claim) -> Numbers | None:
     with suppress(InputError):
-        return written_numbers(claim.links[-1], None)
+        return None if is_formula(claim.links[-1]) else written_numbers(claim.links[-1])
     return None
+
+
+def judge_formulas(claim: Claim, f: Function) -> Judgement | None:
+    """The sides that are written in the variables, as in `gradient = (2u, 2v) = (1, 1)`. None if there are none."""
+    general = general_formula(f, claim.name)
+    fits = [compare_general(link, general, f.variables) for link in claim.links if general and is_formula(link)]
+    return Judgement(claim, ("wrong", "rounded", "correct")[min(fits)], general) if fits else None
 
 
 def judge_quantity(claim: Claim, subject: Subject, function: Callable[[Vector], Vector]) -> Judgement:
@@ -97,27 +108,25 @@ class Multipliers:
 
     def __init__(self, oracle: Oracle, subject: Subject, sign: int) -> None:
         self.oracle, self.subject, self.sign = oracle, subject, sign
-        self.fixed: dict[int, Real] = {}
+        self.fixed: _Fixed = {}
 
-    def _valid(self, x: Vector | None, fixed: dict[int, Real]) -> Vector | None:
+    def _valid(self, x: Vector | None, fixed: _Fixed) -> Vector | None:
         with suppress(DomainError):
-            local = None if x is None else self.oracle.verdict(x).local
-            found = local and admissible(self.oracle.model, local, {i: v * self.sign for i, v in fixed.items()})
-            return None if found is None else la.scale(self.sign, found)
+            if x is not None and (local := self.oracle.verdict(x).local) is not None:
+                found = admissible(self.oracle.model, local, {i: (v * self.sign, u) for i, (v, u) in fixed.items()})
+                return None if found is None else la.scale(self.sign, found)
         return None
 
     def judge(self, claim: Claim) -> Judgement:
         written, constraints, x = last_numbers(claim), self.oracle.problem.constraints, self.subject.true
-        wanted = {} if written is None else dict(enumerate(written.values, claim.part or 0))
-        fits = written is not None and len(written.values) == (len(constraints) if claim.part is None else 1)
-        true = self._valid(x, self.fixed | wanted) if fits else None
-        if true is not None:
+        wanted = {} if written is None else dict(enumerate(zip(written.values, written.units), claim.part or 0))
+        fits = len(wanted) == (len(constraints) if claim.part is None else 1)
+        if written is not None and not fits and claim.part is None and len(wanted) < len(constraints):
+            # Which constraints they belong to is not said.
+            return Judgement(claim, "undecided", self._valid(x, self.fixed), Cause("length", len(constraints)))
+        if fits and self._valid(x, self.fixed | wanted) is not None:
             self.fixed |= wanted
-        elif written is not None and fits:
-            # The exact entries may pick among many vectors, of which the others are roundings.
-            exact = {i: value for (i, value), unit in zip(wanted.items(), written.units) if unit is None}
-            true = self._valid(x, self.fixed | exact)
-        true = true if true is not None else self._valid(x, self.fixed)
+        true = self._valid(x, self.fixed)
         carried = [
             (self._valid(point, {}) or self._by_equations(point), verdict) for point, verdict in self.subject.carried
         ]
@@ -125,9 +134,8 @@ class Multipliers:
         if judgement.verdict != "wrong" or written is None or not fits:
             return judgement
         for flipped in (range(len(constraints)), [i for i, c in enumerate(constraints) if c.is_equality]):
-            turned = {i: -value if i in flipped else value for i, value in wanted.items()}
-            rounded = replace(written, values=tuple(turned.values()))
-            if self._valid(x, turned) is not None or compare(rounded, judgement.expected):
+            turned = {i: (-value if i in flipped else value, unit) for i, (value, unit) in wanted.items()}
+            if turned != wanted and self._valid(x, turned) is not None:
                 return replace(judgement, cause=Cause("convention"))
         return replace(
             judgement,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 from exactopt.checking.choices import tied_points
 from exactopt.checking.claims import Cause, Key
@@ -25,6 +25,7 @@ from exactopt.steps.exact import Search
 from exactopt.steps.prescribed import Prescribed, ShortStep
 
 _FACTORS = tuple(Real(*pair) for n in (2, 3, 4) for pair in ((n, 1), (1, n)))
+_MOST_ROUNDED = 6
 _Guesses = Iterator[tuple[Cause, Vector]]
 
 
@@ -62,12 +63,13 @@ def outside(problem: Problem, written: Numbers) -> Cause | None:
     if len(written.values) != len(problem.variables):
         return None
     broken = problem.violated(written.values)
-    for sign in (1, -1) if any(written.units) else ():
-        nudged = tuple(
-            value + (unit or 0) * sign * (value.sign() or 1) for value, unit in zip(written.values, written.units)
-        )
-        broken = broken if problem.violated(nudged) == broken else None
-    return broken and Cause("outside", broken)
+    rounded = [i for i, unit in enumerate(written.units) if unit is not None]
+    if broken is None or len(rounded) > _MOST_ROUNDED:
+        return None
+    corners = product(
+        *((v,) if unit is None else (v - unit, v + unit) for v, unit in zip(written.values, written.units))
+    )
+    return Cause("outside", broken) if all(problem.violated(corner) == broken for corner in corners) else None
 
 
 def linear_mistakes(region: ConvexSet, c: Vector) -> _Guesses:
@@ -157,7 +159,7 @@ def _other_iteration(track: Track, key: Key) -> _Guesses:
 def cause_in_a_run(track: Track, key: Key, written: Numbers) -> Cause | None:
     expected, name = track.find(*key), key[1]
     if expected is not None and len(expected) != len(written.values):
-        return Cause("length", len(expected))
+        return None if name == "multipliers" else Cause("length", len(expected))
     is_point = name in ("x", "next") or (name == "y" and not isinstance(track.scheme, Accelerated))
     return (
         first_match(written, lambda: _method_mistakes(track, key, written))

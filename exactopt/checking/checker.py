@@ -6,14 +6,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exactopt.checking import causes
-from exactopt.checking.answers import Multipliers, Subject, judge_kind, judge_numbers, judge_quantity, last_numbers
+from exactopt.checking import causes, subjects
+from exactopt.checking.answers import (
+    Multipliers,
+    Subject,
+    judge_formulas,
+    judge_kind,
+    judge_numbers,
+    judge_quantity,
+)
 from exactopt.checking.claims import Cause, Claim, Judgement
 from exactopt.checking.kinds import Oracle
-from exactopt.checking.matching import Numbers, compare
+from exactopt.checking.matching import Numbers, compare, is_formula
 from exactopt.checking.runs import RunChecker
 from exactopt.checking.scheme import scheme_of
-from exactopt.checking.track import Track
 from exactopt.errors import InputError, OutOfTime, Undecided
 from exactopt.methods import optimality, subproblem
 from exactopt.methods.registry import ITERATIVE
@@ -73,9 +79,10 @@ class Checker:
 class _Session:
     def __init__(self, checker: Checker, claims: Sequence[Claim]) -> None:
         self.checker, self.claims, self.problem, self.oracle = checker, claims, checker.problem, checker.oracle
-        self.iterations = checker.scheme and RunChecker(checker.scheme, claims)
+        self.iterations = RunChecker(checker.scheme, claims) if checker.scheme else None
         self.subjects: dict[int, Subject] = {}
         self.multipliers: dict[int, Multipliers] = {}
+        # By line.
         self.points: dict[int, Judgement] = {}
 
     def run(self) -> Marking:
@@ -99,26 +106,23 @@ class _Session:
                 if self.iterations
                 else Judgement(claim, "undecided", cause=Cause("not-in-method"))
             )
-        subject = self._subject(claim.answer)
         if claim.name == "point":
-            if claim is self.points[claim.answer].claim:
-                return self.points[claim.answer]
-            return judge_numbers(claim, subject.true, subject.carried)
+            self._subject(claim.answer)
+            return self.points[claim.line]
         if self.problem.objective is None and not (self.checker.solved and claim.name == "distance"):
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))
         if claim.name == "kind":
-            return self._kind(claim, subject)
+            return self._kind(claim, self._subject(claim.answer))
         if claim.name == "multipliers":
-            book = self.multipliers.setdefault(
-                claim.answer, Multipliers(self.oracle, subject, self.checker.multiplier_sign)
-            )
-            return book.judge(claim)
-        function = self._quantity(claim.name)
-        return (
-            judge_quantity(claim, subject, function)
-            if function
-            else Judgement(claim, "undecided", cause=Cause("not-in-method"))
-        )
+            book = Multipliers(self.oracle, self._subject(claim.answer), self.checker.multiplier_sign)
+            return self.multipliers.setdefault(claim.answer, book).judge(claim)
+        if (function := self._quantity(claim.name)) is None:
+            return Judgement(claim, "undecided", cause=Cause("not-in-method"))
+        formulas = None if claim.name == "distance" else judge_formulas(claim, self.problem.f)
+        numbers = tuple(link for link in claim.links if not is_formula(link)) if formulas else claim.links
+        if formulas and (formulas.verdict == "wrong" or not numbers):
+            return formulas
+        return judge_quantity(replace(claim, links=numbers), self._subject(claim.answer), function)
 
     def _quantity(self, name: str) -> Callable[[Vector], Vector] | None:
         solved = self.checker.solved
@@ -133,96 +137,48 @@ class _Session:
         return quantities.get(name)
 
     def _kind(self, claim: Claim, subject: Subject) -> Judgement:
-        judgement, point = judge_kind(claim, subject, self.oracle), self.points.get(claim.answer)
-        if self.iterations or point is None or point.verdict != "wrong" or judgement.verdict != "correct":
+        judgement = judge_kind(claim, subject, self.oracle)
+        if self.iterations or judgement.verdict != "correct" or not self._is_wrong(claim.answer):
             return judgement
         # Here the kind is said of the written point, and is true only of the point that was meant.
         assert claim.kind is not None
         own = any(self.oracle.holds(claim.kind, x) for x, _ in subject.carried)
         return judgement if own else replace(judgement, verdict="follow-through")
 
+    def _is_wrong(self, answer: int) -> bool:
+        return any(j.verdict == "wrong" for j in self.points.values() if j.claim.answer == answer)
+
     def _subject(self, answer: int) -> Subject:
         if answer not in self.subjects:
             claims = [c for c in self.claims if c.k is None and c.answer == answer and c.name == "point" and c.links]
-            written = self._written_point(claims)
-            subject = self._find_subject(written)
-            if claims:
-                self.points[answer] = judgement = self._judge_point(claims[0], subject, written)
-                off = (
-                    written is not None
-                    and len(written.values) == len(self.problem.variables)
-                    and written.values != subject.true
+            written = subjects.written_point(claims, len(self.problem.variables))
+            subject = self._find_subject(written, claims)
+            # Before the written point is carried on, or it would excuse its own coordinates.
+            self.points |= {claim.line: self._judge_point(claim, subject, written) for claim in claims}
+            if written is not None and written.values != subject.true:
+                rounded = [x for x, verdict in subject.carried if verdict == "rounded"]
+                near = any(compare(written, x) for x in (subject.true, *rounded))
+                subject = replace(
+                    subject, carried=(*subject.carried, (written.values, "rounded" if near else "follow-through"))
                 )
-                if written is not None and off:
-                    near = compare(written, subject.true) or (len(claims) == 1 and judgement.verdict == "rounded")
-                    subject = replace(
-                        subject, carried=(*subject.carried, (written.values, "rounded" if near else "follow-through"))
-                    )
             self.subjects[answer] = subject
         return self.subjects[answer]
 
-    def _written_point(self, claims: Sequence[Claim]) -> Numbers | None:
-        """The whole point, also where it is written coordinate by coordinate."""
-        parts = {claim.part: numbers for claim in reversed(claims) if (numbers := last_numbers(claim))}
-        wanted = range(len(self.problem.variables))
-        if None in parts or any(i not in parts for i in wanted):
-            return parts.get(None)
-        return Numbers(tuple(parts[i].values[0] for i in wanted), tuple(parts[i].units[0] for i in wanted))
-
-    def _find_subject(self, written: Numbers | None) -> Subject:
-        checker = self.checker
+    def _find_subject(self, written: Numbers | None, claims: Sequence[Claim]) -> Subject:
+        solved, point = self.checker.solved, self.checker.point
         if self.iterations:
-            return self._end_of_run(self.iterations, written)
-        if checker.solved is not None:
-            found = checker.solved.outcome
-            if not isinstance(found, Found):
-                return Subject(None)
-            tied = written is not None and checker.solved.value is not None and len(written.values) == len(found.point)
-            if (
-                written is not None
-                and tied
-                and not self.problem.violated(written.values)
-                and self.problem.f(written.values) == checker.solved.value
-            ):
-                return Subject(written.values)
+            return subjects.end_of_run(self.iterations, written)
+        if solved is None:
+            return Subject(subjects.kkt_point(self.oracle, written, claims) if point is None else point)
+        if not isinstance(found := solved.outcome, Found):
+            return Subject(None)
+        if solved.value is None:
             return Subject(found.point)
-        return Subject(checker.point) if checker.point is not None else Subject(self._meant_kkt_point(written))
-
-    def _end_of_run(self, run: RunChecker, written: Numbers | None) -> Subject:
-        def ends(tracks: list[Track]) -> list[Vector]:
-            last = tracks[0].end(run.updates)[0]
-            found = (track.find(track.end(run.updates)[0], "x") for track in run.branched(tracks, (last, "x")))
-            return [x for x in found if x is not None]
-
-        true = ends(run.true)
-        best = max(true, key=lambda x: compare(written, x)) if written and true else true[0] if true else None
-        carried = []
-        for tracks in filter(None, (run.slipped, run.literal)):
-            verdict = "follow-through" if run.slipped else "rounded"
-            # Rounded lines never become exactly stationary, so they end where the true run does.
-            last = run.first + run.updates if run.slipped else run.true[0].end(run.updates)[0]
-            points = [*(ends(tracks) if run.slipped else ()), tracks[0].find(last, "x")]
-            carried += [(x, verdict) for x in points if x is not None and x != best]
-        return Subject(best, tuple(carried))
-
-    def _meant_kkt_point(self, written: Numbers | None) -> Vector | None:
-        whole = self.oracle.whole
-        found = whole.findings
-        listed = [p.x for p in (*found.points, *found.irregular) if p.multipliers is not None or whole.is_optimal(p)]
-        if written is None or len(written.values) != len(self.problem.variables):
-            return whole.optimizers[0] if whole.optimizers else None
-        if self.oracle.holds("stationary", written.values):
-            return written.values
-        if near := [x for x in listed if compare(written, x)]:
-            return near[0]
-        if any(written.units) and (found.families or not found.complete):
-            raise Undecided("the decimals may round a KKT point that is not listed")
-        listed += [family.sample for family in found.families]
-        return min(listed, key=lambda x: float(la.norm(la.subtract(x, written.values))), default=None)
+        return Subject(subjects.linear_optimum(self.problem, found.point, written))
 
     def _judge_point(self, claim: Claim, subject: Subject, written: Numbers | None) -> Judgement:
         judgement, solved = judge_numbers(claim, subject.true, subject.carried), self.checker.solved
-        if judgement.verdict != "wrong" or written is None or len(written.values) != len(self.problem.variables):
+        if judgement.verdict != "wrong" or written is None:
             return judgement
         cause = None
         if solved is not None:
@@ -240,9 +196,11 @@ class _Session:
         if self.checker.settings.method != "kkt" or not self.points:
             return ()
         found, variables = self.oracle.whole.findings, self.problem.variables
-        named = [x for answer, j in self.points.items() if j.verdict in _PASSING and (x := self.subjects[answer].true)]
-        points = [
-            p for p in (*found.points, *found.irregular) if p.multipliers is not None or self.oracle.whole.is_optimal(p)
+        answered = {judgement.claim.answer for judgement in self.points.values()}
+        named = [
+            s.true
+            for answer, s in self.subjects.items()
+            if answer in answered and s.true and not self._is_wrong(answer)
         ]
         families = [family for family in found.families if not any(family.contains(x, variables) for x in named)]
-        return (*(p for p in points if p.x not in named), *families)
+        return (*(p for p in self.oracle.listed if p.x not in named), *families)

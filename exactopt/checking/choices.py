@@ -6,16 +6,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from exactopt.checking.claims import Key
+from exactopt.checking.matching import Numbers
 from exactopt.checking.scheme import FrankWolfe, NoValue, Scheme
 from exactopt.checking.track import Track
 from exactopt.errors import InputError
 from exactopt.methods.descent import cost
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Vector
-from exactopt.sets.base import ConvexSet, Found
+from exactopt.sets.base import ConvexSet, Found, Row
 from exactopt.sets.box import Corner
 from exactopt.sets.diamond import LargestComponent
 from exactopt.sets.polyhedron import VertexTable
+from exactopt.sets.quadratic_programme import nearest
 from exactopt.sets.simplex import LeastComponent
 from exactopt.steps.exact import Search
 
@@ -41,6 +43,13 @@ def tied_points(region: ConvexSet, c: Vector, found: Found) -> list[Vector]:
     else:
         points += [other.point for side in (True, False) if isinstance(other := region.minimise(c, side), Found)]
     return [point for i, point in enumerate(points) if point not in points[:i]][:_MOST_OPTIONS]
+
+
+def nearest_tie(region: ConvexSet, c: Vector, best: Vector, written: Vector) -> Vector:
+    """The point nearest to a rounded one, among those with the same cᵀx as `best`."""
+    if not region.is_polyhedral or not any(c):
+        return best
+    return nearest([*region.rows, Row(c, la.dot(c, best), equality=True)], written).point
 
 
 def is_valid(track: Track, key: Key, value: Vector) -> bool:
@@ -69,7 +78,7 @@ def has_choice(scheme: Scheme, name: str) -> bool:
     return name == "alpha" and "g" in scheme.names and scheme.setup.step.rule == "exact"
 
 
-def options(track: Track, key: Key, written: Mapping[Key, Vector]) -> list[Track]:
+def options(track: Track, key: Key, written: Mapping[Key, Numbers]) -> list[Track]:
     """The track with each valid choice made: those that can be listed, and those that `written` lines point to."""
     if key in track.given or (own := track.find(*key)) is None:
         return [track]
@@ -81,26 +90,31 @@ def options(track: Track, key: Key, written: Mapping[Key, Vector]) -> list[Track
     return [track.confirming(key), *(track.fixing(key, value) for value in values[1:])]
 
 
-def _points(track: Track, k: int, written: Mapping[Key, Vector]) -> Iterator[Vector]:
+def _written_vector(written: Mapping[Key, Numbers], key: Key, size: int) -> Vector | None:
+    return written[key].values if key in written and len(written[key].values) == size else None
+
+
+def _points(track: Track, k: int, written: Mapping[Key, Numbers]) -> Iterator[Vector]:
     scheme, x, gradient = track.scheme, track.value(k, "x"), track.value(k, "gradient")
-    if (k, "y") in written:
-        yield written[k, "y"]
-    if len(d := written.get((k, "direction"), ())) == len(x):
+    y, d, following = (_written_vector(written, (k, name), len(x)) for name in ("y", "direction", "next"))
+    if y is not None:
+        yield y
+        if any(written[k, "y"].units):
+            yield nearest_tie(scheme.region, gradient, track.value(k, "y"), y)
+    if d is not None:
         yield la.add(x, d)
-    if len(following := written.get((k, "next"), ())) == len(x) and (
-        slope := la.dot(gradient, la.subtract(following, x))
-    ):
+    if following is not None and (slope := la.dot(gradient, move := la.subtract(following, x))):
         # y is where the ray through the next point meets the plane of the tie.
-        yield la.along(x, track.value(k, "delta")[0] / slope, la.subtract(following, x))
+        yield la.along(x, track.value(k, "delta")[0] / slope, move)
     if any(gradient):
         yield from tied_points(scheme.region, cost(scheme.setup, gradient), track.value(k, "subproblem"))
 
 
-def _steps(track: Track, k: int, written: Mapping[Key, Vector]) -> Iterator[Vector]:
+def _steps(track: Track, k: int, written: Mapping[Key, Numbers]) -> Iterator[Vector]:
     if (k, "alpha") in written:
-        yield written[k, "alpha"]
+        yield written[k, "alpha"].values
     x, d = track.value(k, "x"), track.value(k, "direction")
-    if len(following := written.get((k, "next"), ())) == len(x) and any(d):
+    if (following := _written_vector(written, (k, "next"), len(x))) is not None and any(d):
         yield (la.dot(la.subtract(following, x), d) / la.dot(d, d),)
     search = track.value(k, "step").reasoning
     if isinstance(search, Search):

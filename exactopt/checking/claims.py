@@ -8,11 +8,14 @@ from typing import Any
 
 import sympy as sp
 
+from exactopt.numbers.linear import Vector
+
 # A quantity of an iteration: its index k and its name.
 Key = tuple[int, str]
 
 STEP = sp.Symbol("_a", real=True)
 VERDICTS = ("correct", "rounded", "follow-through", "wrong", "undecided")
+WORST_FIRST = ("wrong", "follow-through", "rounded", "correct")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ class Link:
 class Claim:
     """In iteration `k`, or else in the answer numbered `answer`. `part` indexes one coordinate or multiplier.
 
-    `signs` are those that a closing `< 0` allows. A line that could not be read has an `error` instead of links.
+    `signs` are those that a closing `< 0` allows, and `at` is the point of a line such as `f(1, 0) = 5`.
+    A line that could not be read has an `error` instead of links.
     """
 
     line: int
@@ -44,7 +48,11 @@ class Claim:
     links: tuple[Link, ...] = ()
     kind: str | None = None
     signs: tuple[int, ...] = (-1, 0, 1)
+    at: Link | None = None
     error: str | None = None
+
+    def allows(self, values: Vector) -> bool:
+        return len(self.signs) == 3 or all(value.sign() in self.signs for value in values)
 
 
 @dataclass(frozen=True)

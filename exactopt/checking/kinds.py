@@ -18,6 +18,7 @@ from exactopt.sets.base import EmptySet, Row
 from exactopt.sets.quadratic_programme import nearest
 
 ABOUT_THE_PROBLEM = ("unbounded", "infeasible", "not-attained")
+_JUST_UNDER = Real(999, 1000)
 _BUDGET = 40_000
 _MOST_REMEMBERED = 64
 
@@ -43,6 +44,12 @@ class Oracle:
     @cached_property
     def whole(self) -> Solution:
         return solve(self.model)
+
+    @cached_property
+    def listed(self) -> list[Verdict]:
+        """The isolated points that an answer may name: KKT points, and optima with no multipliers."""
+        found = self.whole.findings
+        return [p for p in (*found.points, *found.irregular) if p.multipliers is not None or self.whole.is_optimal(p)]
 
     def verdict(self, x: Vector, sense: str | None = None) -> Verdict:
         key = (sense or self.problem.sense, *(entry.name for entry in x))
@@ -104,17 +111,25 @@ class Oracle:
         )
 
 
-def admissible(model: Model, local: Local, fixed: Mapping[int, Real]) -> Vector | None:
-    """Valid multipliers, one for each constraint as typed, with the `fixed` ones among them; None if there are none."""
+def admissible(model: Model, local: Local, fixed: Mapping[int, tuple[Real, Real | None]]) -> Vector | None:
+    """Valid multipliers, one for each constraint as typed, or None if there are none.
+
+    `fixed` gives some of them a value, and for a rounded one the unit of its last place.
+    """
     if local.gradient is None or local.normals is None:
         return None
     size = len(local.active)
     rows = [Row(tuple(a[j] for a in local.normals), -entry, equality=True) for j, entry in enumerate(local.gradient)]
     rows += [Row(la.scale(-1, la.unit(size, i)), ZERO) for i, c in enumerate(local.active) if not c.equality]
-    for origin, value in fixed.items():
-        rows.append(Row(tuple(ONE if c.origin == origin else ZERO for c in local.active), value, equality=True))
+    for origin, (value, unit) in fixed.items():
+        a = tuple(ONE if c.origin == origin else ZERO for c in local.active)
+        if unit is None:
+            rows.append(Row(a, value, equality=True))
+        else:
+            rows += [Row(a, value + unit * _JUST_UNDER), Row(la.scale(-1, a), unit * _JUST_UNDER - value)]
     try:
-        values = dict(zip(local.active, nearest(rows, la.zeros(size)).point))
+        target = tuple(fixed[c.origin][0] if c.origin in fixed else ZERO for c in local.active)
+        values = dict(zip(local.active, nearest(rows, target).point))
     except EmptySet:
         return None
     return model.as_typed(la.tidied(values.get(condition, ZERO) for condition in model.conditions))

@@ -48,6 +48,19 @@ def compare(written: Numbers, expected: Sequence[Real] | None) -> int:
     return result
 
 
+def has_drifted(written: Numbers, true: Vector | None) -> bool:
+    """By more than ten units of the last place, and more than a hundredth of the value."""
+    errors = zip(written.values, written.units, true or ())
+    return any(abs(value - right) > max((unit or ZERO) * 10, abs(right) / 100) for value, unit, right in errors)
+
+
+def compare_general(link: Link, expected: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> int:
+    """For a line that is written in the variables."""
+    if len(expected) != len(link.entries) or link.references:
+        return DIFFERENT
+    return min(compare_formulas(ours, link, theirs, variables) for ours, theirs in zip(link.entries, expected))
+
+
 def compare_formulas(written: sp.Expr, link: Link, expected: sp.Expr, symbols: Sequence[sp.Symbol]) -> int:
     """As functions of `symbols`. Rounded coefficients are recognised in a polynomial of one variable."""
     if len(symbols) == 1 and (

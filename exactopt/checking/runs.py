@@ -8,63 +8,54 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
 
 import sympy as sp
 
 from exactopt.checking import causes, choices
-from exactopt.checking.claims import STEP, Cause, Claim, Judgement, Key, Link
-from exactopt.checking.matching import DIFFERENT, EQUAL, Numbers, as_numbers, compare, compare_formulas, is_formula
-from exactopt.checking.scheme import Accelerated, NewtonRaphson, NoValue, Scheme
+from exactopt.checking.claims import WORST_FIRST, Cause, Claim, Judgement, Key, Link
+from exactopt.checking.fitting import FUNCTIONS, fit, readings, written_numbers, written_value
+from exactopt.checking.matching import DIFFERENT, EQUAL, Numbers, compare, has_drifted, is_formula
+from exactopt.checking.scheme import Accelerated, NoValue, Scheme
 from exactopt.checking.track import Track
 from exactopt.errors import InputError
-from exactopt.methods.newton_raphson import equations
-from exactopt.numbers import linear as la
-from exactopt.numbers.formula import Formula
-from exactopt.numbers.linear import Vector
-from exactopt.numbers.real import Real
-from exactopt.numbers.symbolic import to_sympy
 
 _MOST_TRACKS = 64
-_FUNCTIONS = ("g", "slope")
+_Written = Numbers | sp.Expr | None
 
 
-def written_numbers(link: Link, track: Track | None, loose: bool = False) -> Numbers:
-    known = [track.value(*key)[i] for key, i in link.references.values()] if track else []
-    return as_numbers(link, Formula(link.entries, list(link.references)).at(known), loose)
-
-
-def has_drifted(written: Numbers, true: Vector | None) -> bool:
-    """By more than ten units of the last place, and more than a hundredth of the value."""
-    errors = zip(written.values, written.units, true or ())
-    return any(abs(value - right) > max((unit or Real(0)) * 10, abs(right) / 100) for value, unit, right in errors)
+def _best(tracks: list[Track], key: Key, link: Link, loose: bool = False) -> tuple[int, list[Track]]:
+    """The best fit, and the tracks that reach it. If nothing fits, that is all of them."""
+    fits = [fit(track, key, link, loose) for track in tracks]
+    best = max(fits, default=DIFFERENT)
+    return best, [track for track, found in zip(tracks, fits) if found == best]
 
 
 class RunChecker:
     def __init__(self, scheme: Scheme, claims: Sequence[Claim]) -> None:
         self.scheme, self.first = scheme, scheme.setup.first_index
         self.true = [Track(scheme, {}, {})]
-        # None until the first line that sets them apart.
-        self.slipped: list[Track] | None = None
-        self.literal: list[Track] | None = None
+        # Empty until the first line that sets them apart.
+        self.slipped: list[Track] = []
+        self.literal: list[Track] = []
         self.updates = max(
             (c.k - self.first + 1 for c in claims if c.k is not None and c.name in ("alpha", "next")), default=0
         )
-        self._written: dict[Key, Vector] = {}
+        self._written: dict[Key, Numbers] = {}
         for claim in reversed(claims):
             with suppress(InputError):
                 if claim.links and not claim.links[-1].references and not is_formula(claim.links[-1]):
-                    self._note(claim, written_numbers(claim.links[-1], None).values)
+                    self._note(claim, written_numbers(claim.links[-1]))
 
-    def _note(self, claim: Claim, values: Vector) -> None:
+    def _note(self, claim: Claim, numbers: Numbers) -> None:
         """Lines from which an unwritten choice can be inferred."""
         if claim.k is not None:
-            self._written[self.key(claim)] = values
+            self._written[self._key(claim)] = numbers
         elif claim.name == "point" and claim.part is None:
             for k in range(self.first, self.first + self.updates + 1):
-                self._written.setdefault((k, "next"), values)
+                self._written.setdefault((k, "next"), numbers)
 
-    def key(self, claim: Claim) -> Key:
+    def _key(self, claim: Claim) -> Key:
         assert claim.k is not None
         return (claim.k - 1, "next") if claim.name == "x" and claim.k > self.first else (claim.k, claim.name)
 
@@ -78,127 +69,75 @@ class RunChecker:
                     tracks = tracks[:_MOST_TRACKS]
         return tracks
 
-    def _expected(self, track: Track, key: Key) -> list[Any]:
-        """The track's value, and others that the same lines can be taken to give."""
-        k, name = key
-        found = [track.find(k, name)]
-        if name == "gradient" and isinstance(self.scheme, Accelerated):
-            found.append(track.find(k, "y-gradient"))
-        if name == "alpha" and "g" in self.scheme.names and track.given.keys() & {(k, "delta"), (k, "gradient")}:
-            found.append(self._by_the_parabola(track, k))
-        return found
-
-    def _by_the_parabola(self, track: Track, k: int) -> Vector | None:
-        """α = -δ / dᵀHd, which carries a wrong δ into the step."""
-        f, line = self.scheme.problem.f, track.find(k, "line")
-        if f.quadratic is None or line is None or self.scheme.setup.step.rule != "exact":
-            return None
-        bend = la.dot(line.d, la.apply(f.quadratic.hessian, line.d))
-        return (line.cut(-line.delta / bend),) if bend and -line.delta / bend >= 0 else None
-
-    def _symbolic(self, name: str) -> tuple[sp.Expr, ...] | None:
-        """The general formula of a line that may be written in the variables."""
-        if isinstance(self.scheme, NewtonRaphson):
-            system = equations(self.scheme.setup)
-            return {
-                "gradient": tuple(g.expression for g in system),
-                "hessian": tuple(p for g in system for p in g.partials),
-            }.get(name)
-        f = self.scheme.problem.f
-        if name == "hessian":
-            return tuple(entry for row in f.second_partials for entry in row)
-        return {"f": (f.expression,), "gradient": f.partials}.get(name)
-
-    def _fit(self, track: Track, key: Key, link: Link, loose: bool) -> int:
-        try:
-            if key[1] in _FUNCTIONS:
-                expected = track.find(*key)
-                return (
-                    DIFFERENT
-                    if expected is None
-                    else compare_formulas(self._as_function(link, track), link, expected, [STEP])
-                )
-            if is_formula(link):
-                general, variables = self._symbolic(key[1]) or (), self.scheme.problem.variables
-                fits = (compare_formulas(a, link, b, variables) for a, b in zip(link.entries, general))
-                return min(fits) if len(general) == len(link.entries) else DIFFERENT
-            written = written_numbers(link, track, loose)
-        except (NoValue, InputError):
-            return DIFFERENT
-        if key[1] == "alpha" and track.find(key[0], "stationary") and choices.is_valid(track, key, written.values):
-            return EQUAL
-        return max(compare(written, expected) for expected in self._expected(track, key))
-
-    @staticmethod
-    def _as_function(link: Link, track: Track) -> sp.Expr:
-        known = {symbol: to_sympy(track.value(*key)[i]) for symbol, (key, i) in link.references.items()}
-        return link.entries[0].xreplace(known)
-
-    def _best(self, tracks: list[Track] | None, key: Key, link: Link, loose: bool) -> tuple[int, list[Track]]:
-        fits = [self._fit(track, key, link, loose) for track in tracks or ()]
-        best = max(fits, default=DIFFERENT)
-        return best, [track for track, fit in zip(tracks or (), fits) if fit == best]
-
-    def _link_verdict(self, key: Key, link: Link, loose: bool) -> str:
-        fit, matching = self._best(self.true, key, link, loose)
-        if fit:
-            self.true = matching
-            return "correct" if fit == EQUAL else "rounded"
-        for attribute in ("slipped", "literal"):
-            fit, matching = self._best(getattr(self, attribute), key, link, loose)
-            if fit:
-                setattr(self, attribute, matching)
-                return "follow-through" if self.slipped is not None and self._has_slipped(key) else "rounded"
-        return "wrong"
-
-    def _has_slipped(self, key: Key) -> bool:
-        """Whether an earlier wrong line has any bearing on this one."""
-        assert self.slipped is not None
-        if key[1] in _FUNCTIONS:
-            return True
-        true = [track.find(*key) for track in self.true]
-        return any(value not in true for value in self._expected(self.slipped[0], key) if value is not None)
-
     def judge(self, claim: Claim) -> Judgement:
-        key = self.key(claim)
-        if key[1] not in self.scheme.names:
+        if claim.name not in self.scheme.names:
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))
-        self.true = self.branched(self.true, key)
-        self.slipped = self.slipped and self.branched(self.slipped, key)
-        self.literal = self.literal and self.branched(self.literal, key)
+        if claim.at is not None:
+            if (placed := self._placed(claim, claim.at)) is None:
+                return Judgement(claim, "undecided", cause=Cause("other-point"))
+            claim = placed
+        key = self._key(claim)
+        self.true, self.slipped, self.literal = (self.branched(t, key) for t in (self.true, self.slipped, self.literal))
         last = len(claim.links) - 1
-        verdicts = [self._link_verdict(key, link, i < last) for i, link in enumerate(claim.links)]
-        verdict = next(v for v in ("wrong", "follow-through", "rounded", "correct") if v in verdicts)
-        own = (self.literal or self.true)[0]
-        expected, following = self.true[0].find(*key), own.find(*key)
-        culprit = verdicts.index(verdict) if verdict == "wrong" else last
-        written = self._value(claim.links[culprit], own, key)
-        cause = self._cause(claim, key, verdicts, written, own)
-        if verdict != "wrong" and isinstance(written, Numbers) and written.values[0].sign() not in claim.signs:
-            verdict, cause = "wrong", Cause("inequality")
-        self._follow(key, verdicts[-1], self._value(claim.links[-1], own, key))
-        differs = verdict == "wrong" and key[1] not in _FUNCTIONS and following is not None and following != expected
-        if verdict == "wrong" and is_formula(claim.links[culprit]) and key[1] not in _FUNCTIONS:
-            return Judgement(claim, verdict, self._symbolic(key[1]) or expected, cause)
-        return Judgement(claim, verdict, expected, cause, following if differs else None, (own, key))
+        verdicts = [self._verdict(key, link, i < last) for i, link in enumerate(claim.links)]
+        own, expected = (self.literal or self.true)[0], self.true[0].find(*key)
+        written = written_value(claim.links[-1], own, key)
+        self._follow(key, verdicts[-1], written)
+        if "wrong" in verdicts:
+            return self._mistake(claim, verdicts, own)
+        if isinstance(written, Numbers):
+            if not claim.allows(written.values):
+                return Judgement(claim, "wrong", expected, Cause("inequality"))
+            if verdicts[-1] == "rounded" and all(has_drifted(written, value) for value in readings(self.true[0], key)):
+                return Judgement(claim, min(verdicts, key=WORST_FIRST.index), expected, Cause("drift"))
+        return Judgement(claim, min(verdicts, key=WORST_FIRST.index), expected)
 
-    def _value(self, link: Link, track: Track, key: Key) -> Numbers | sp.Expr | None:
-        with suppress(NoValue, InputError):
-            if key[1] in _FUNCTIONS:
-                return self._as_function(link, track)
-            if not is_formula(link):
-                return written_numbers(link, track)
-            return as_numbers(link, Formula(link.entries, self.scheme.problem.variables).at(track.value(key[0], "x")))
+    def _placed(self, claim: Claim, at: Link) -> Claim | None:
+        """A line such as f(1, 0) = 5 belongs to the iteration that starts at its point."""
+        assert claim.k is not None
+        places = [(k, "x", claim.name) for k in (claim.k, claim.k + 1)]
+        if claim.name == "gradient" and isinstance(self.scheme, Accelerated):
+            places.append((claim.k, "y", "y-gradient"))
+        for k, point, name in places:
+            for tracks in (self.true, self.slipped, self.literal):
+                if _best(self.branched(tracks, (k, point)), (k, point), at)[0]:
+                    return replace(claim, k=k, name=name)
         return None
 
-    def _cause(self, claim: Claim, key: Key, verdicts: list[str], written: Any, own: Track) -> Cause | None:
-        if "wrong" not in verdicts:
-            drifted = (
-                verdicts[-1] == "rounded"
-                and isinstance(written, Numbers)
-                and has_drifted(written, self.true[0].find(*key))
-            )
-            return Cause("drift") if drifted else None
+    def _verdict(self, key: Key, link: Link, loose: bool) -> str:
+        """Also drops the tracks that the line rules out."""
+        found, self.true = _best(self.true, key, link, loose)
+        if found:
+            return "correct" if found == EQUAL else "rounded"
+        found, self.slipped = _best(self.slipped, key, link, loose)
+        if found:
+            return "follow-through"
+        found, self.literal = _best(self.literal, key, link, loose)
+        if found:
+            return "follow-through" if self._bears_a_slip(key) else "rounded"
+        return "wrong"
+
+    def _bears_a_slip(self, key: Key) -> bool:
+        if not self.slipped:
+            return False
+        true = [value for track in self.true for value in readings(track, key)]
+        own = readings(self.slipped[0], key)
+        return not own or any(value not in true for value in own)
+
+    def _mistake(self, claim: Claim, verdicts: list[str], own: Track) -> Judgement:
+        key, place = self._key(claim), verdicts.index("wrong")
+        link, expected = claim.links[place], self.true[0].find(*key)
+        cause = self._cause(key, written_value(link, own, key), own)
+        if cause is None and set(verdicts) != {"wrong"}:
+            cause = Cause("link", place + 1)
+        if key[1] in FUNCTIONS:
+            return Judgement(claim, "wrong", expected, cause, working=(own, key))
+        if is_formula(link):
+            return Judgement(claim, "wrong", self.scheme.general(key[1]) or expected, cause)
+        following = own.find(*key)
+        return Judgement(claim, "wrong", expected, cause, None if following == expected else following, (own, key))
+
+    def _cause(self, key: Key, written: _Written, own: Track) -> Cause | None:
         if written is None:
             return Cause("no-value")
         try:
@@ -207,27 +146,37 @@ class RunChecker:
             return Cause("missing", missing.reason)
         except InputError:
             return Cause("missing", "undefined")
-        found = None
-        for track in (own, self.true[0]) if isinstance(written, Numbers) else ():
-            found = found or causes.cause_in_a_run(track, key, written)
-        if found is None and len(verdicts) > 1 and set(verdicts) != {"wrong"}:
-            return Cause("link", verdicts.index("wrong") + 1)
-        return found
+        if not isinstance(written, Numbers):
+            return None
+        return causes.cause_in_a_run(own, key, written) or causes.cause_in_a_run(self.true[0], key, written)
 
-    def _follow(self, key: Key, verdict: str, written: Numbers | sp.Expr | None) -> None:
+    def _follow(self, key: Key, verdict: str, written: _Written) -> None:
         """From here on, the writer's tracks use the value as written."""
-        value = written.values if isinstance(written, Numbers) else written
-        expected = self.true[0].find(*key)
-        size = len(self.scheme.problem.variables)
-        fits = (
-            not isinstance(value, tuple)
-            or len(value) == len(expected or ())
-            or (expected is None and len(value) in (1, size))
-        )
-        if value is None or not fits or (verdict == "correct" and self.literal is None):
+        if written is None or (verdict == "correct" and not self.literal):
             return
-        if key[1] == "gradient" and isinstance(self.scheme, Accelerated) and value != expected:
-            key = (key[0], "y-gradient")
-        self.literal = [track.fixing(key, value) for track in self.literal or self.true]
-        if verdict == "wrong" or (verdict != "rounded" and self.slipped):
+        value = written
+        if isinstance(written, Numbers):
+            value, expected = written.values, self.true[0].find(*key)
+            if len(value) not in ((len(expected),) if expected else (1, len(self.scheme.problem.variables))):
+                return
+            if key[1] == "gradient" and isinstance(self.scheme, Accelerated):
+                at_x = compare(written, (self.slipped or self.true)[0].find(*key))
+                key = (
+                    key
+                    if at_x and not compare(written, self.true[0].find(key[0], "y-gradient"))
+                    else (key[0], "y-gradient")
+                )
+        if verdict == "wrong":
             self.slipped = [track.fixing(key, value) for track in self.slipped or self.true]
+        elif verdict != "follow-through":
+            self.slipped = [track.fixing(key, self.true[0].find(*key) or value) for track in self.slipped]
+        else:
+            # A rounding of the track's own value leaves it exact: the writer may go on with either.
+            self.slipped = [
+                track
+                if isinstance(written, Numbers) and compare(written, track.find(*key))
+                else track.fixing(key, value)
+                for track in self.slipped
+            ]
+        unrounded = (self.slipped or self.true)[0]
+        self.literal = [track.fixing(key, value, unrounded) for track in self.literal or self.true]

@@ -6,6 +6,7 @@ Every value is a flat tuple of numbers, but for g and its slope, which are formu
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,7 @@ from exactopt.methods.records import Visit
 from exactopt.methods.setup import Setup
 from exactopt.numbers import linear as la
 from exactopt.numbers.calculus import derivative
+from exactopt.numbers.function import Function
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
@@ -48,15 +50,37 @@ def square(entries: Vector) -> Matrix:
     return tuple(entries[i * size : (i + 1) * size] for i in range(size))
 
 
+def general_formula(f: Function, name: str) -> tuple[sp.Expr, ...] | None:
+    if name == "hessian":
+        return tuple(entry for row in f.second_partials for entry in row)
+    return {"f": (f.expression,), "value": (f.expression,), "gradient": f.partials}.get(name)
+
+
 class Scheme:
     """A method without a y. Each public name is a line of the method; a subclass overrides what differs."""
 
     # In the order in which they are worked out.
-    names: tuple[str, ...] = ("x", "f", "gradient", "hessian", "direction", "delta", "g", "slope", "alpha", "next")
+    names: tuple[str, ...] = (
+        "x",
+        "f",
+        "gradient",
+        "hessian",
+        "direction",
+        "delta",
+        "gap",
+        "g",
+        "slope",
+        "alpha",
+        "next",
+    )
 
     def __init__(self, setup: Setup) -> None:
         self.setup, self.problem, self.sign = setup, setup.problem, setup.problem.sign
         self.region = setup.problem.feasible_set
+
+    def general(self, name: str) -> tuple[sp.Expr, ...] | None:
+        """The formula of a line that may be written in the variables."""
+        return general_formula(self.problem.f, name)
 
     def x(self, get: Get, k: int) -> Vector:
         return self.setup.start if k == self.setup.first_index else get("next", 1)
@@ -75,6 +99,9 @@ class Scheme:
 
     def delta(self, get: Get, k: int) -> Vector:
         return (la.dot(get("gradient"), get("direction")),)
+
+    def gap(self, get: Get, k: int) -> Vector:
+        return (abs(get("delta")[0]),)
 
     def g(self, get: Get, k: int) -> sp.Expr:
         path = zip(self.problem.variables, get("x"), get("direction"))
@@ -99,13 +126,20 @@ class Scheme:
         if get("stationary") or not any(get("direction")):
             return Step(ZERO, None)
         line, choice = get("line"), self.setup.step
-        if choice.rule in ("exact", "first-stationary") and (own := get("written-g")) is not None:
-            problem = Problem(own, (), [STEP], self.problem.sense)
-            line = Line(problem, line.constants, False, k, (ZERO,), (ONE,), problem.f.gradient((ZERO,))[0], line.limit)
+        if choice.rule in ("exact", "first-stationary"):
+            line = self._searched(line, get("written-g"))
         found = (RULES[choice.rule] if line.delta * self.sign < 0 or choice.rule != "armijo" else exact)(line, choice)
         if isinstance(found, NoMinimum):
             raise NoValue(found.status)
         return found
+
+    def _searched(self, line: Line, written: sp.Expr | None) -> Line:
+        """A search goes by g, the written one if there is one, and not by a δ that may disagree with it."""
+        if written is None:
+            delta = la.dot(self.problem.f.gradient(line.x), line.d)
+            return line if delta.name == line.delta.name else replace(line, delta=delta)
+        problem = Problem(written, (), [STEP], self.problem.sense)
+        return Line(problem, line.constants, False, line.k, (ZERO,), (ONE,), problem.f.gradient((ZERO,))[0], line.limit)
 
     def alpha(self, get: Get, k: int) -> Vector:
         return (get("step").alpha,)
@@ -222,19 +256,30 @@ class ProjectedNewton(Towards):
 
 
 class Rosen(Scheme):
-    names = ("x", "f", "gradient", "hessian", "multipliers", "direction", "delta", "largest", *Scheme.names[6:])
+    names = ("x", "f", "gradient", "hessian", "multipliers", "direction", "delta", "largest", *Scheme.names[7:])
 
     def faces(self, get: Get, k: int) -> Visit:
         return rosen.direct(self.setup, get("visit"))
 
     def multipliers(self, get: Get, k: int) -> Vector:
-        return get("faces").reasoning.faces[0].multipliers
+        return self._face(get, 0).multipliers
+
+    def all_multipliers(self, get: Get, k: int) -> Vector:
+        """With a zero for each constraint that is not active."""
+        face = self._face(get, 0)
+        values = {row.number: value for row, value in zip(face.rows, face.multipliers)}
+        return tuple(values.get(row.number, ZERO) for row in self.region.rows)
 
     def direction(self, get: Get, k: int) -> Vector:
-        return get("faces").direction
+        return self._face(get, -1).direction
+
+    def _face(self, get: Get, i: int) -> rosen.Face:
+        return rosen.face(get("faces").reasoning.faces[i].rows, cost(self.setup, get("gradient")))
 
     def largest(self, get: Get, k: int) -> Vector:
-        stop = largest_step(self.region.rows, get("x"), get("direction"))
+        # A rounded direction may lean into an active constraint, which does not stop the writer.
+        rows = [row for row in self.region.rows if row not in get("faces").reasoning.active]
+        stop = largest_step(rows, get("x"), get("direction"))
         if stop is None:
             raise NoValue("unblocked")
         return (max(stop[0], ZERO),)
@@ -281,6 +326,12 @@ class NewtonRaphson(Newton):
     """The equations' values stand as the gradient, and their Jacobian as the Hessian."""
 
     names = ("x", "gradient", "hessian", "direction", "alpha", "next")
+
+    def general(self, name: str) -> tuple[sp.Expr, ...] | None:
+        system = equations(self.setup)
+        if name == "hessian":
+            return tuple(entry for g in system for entry in g.partials)
+        return tuple(g.expression for g in system) if name == "gradient" else None
 
     def f(self, get: Get, k: int) -> Vector:
         raise DomainError("a system of equations has no value")

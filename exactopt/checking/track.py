@@ -19,21 +19,25 @@ from exactopt.steps.line import Step
 
 
 class Track:
-    def __init__(self, scheme: Scheme, given: Mapping[Key, Any], known: Mapping[Key, Any]) -> None:
-        self.scheme, self.given, self._known = scheme, given, dict(known)
+    """A track with rounded lines has an `unrounded` one beside it, to tell which constraints are active."""
 
-    def fixing(self, key: Key, value: Any) -> Track:
+    def __init__(
+        self, scheme: Scheme, given: Mapping[Key, Any], known: Mapping[Key, Any], unrounded: Track | None = None
+    ) -> None:
+        self.scheme, self.given, self._known, self._unrounded = scheme, given, dict(known), unrounded
+
+    def fixing(self, key: Key, value: Any, unrounded: Track | None = None) -> Track:
         """The track on which this line has this value, and all later ones follow from it."""
         k, name = key
         if name == "x" and k > self.scheme.setup.first_index:
             k, name = k - 1, "next"
         earlier = self.scheme.names[: self.scheme.names.index(name)]
         known = {(j, other): v for (j, other), v in self._known.items() if j < k or (j == k and other in earlier)}
-        return Track(self.scheme, {**self.given, (k, name): value}, known)
+        return Track(self.scheme, {**self.given, (k, name): value}, known, unrounded or self._unrounded)
 
     def confirming(self, key: Key) -> Track:
         """The same track, with this line no longer open to choice. Nothing has to be worked out again."""
-        return Track(self.scheme, {**self.given, key: self.value(*key)}, self._known)
+        return Track(self.scheme, {**self.given, key: self.value(*key)}, self._known, self._unrounded)
 
     def value(self, k: int, name: str) -> Any:
         """Raises NoValue, DomainError or Undecided."""
@@ -60,6 +64,8 @@ class Track:
                 if slope is not None and slope.is_polynomial(STEP)
                 else self.given.get((k, "g"))
             )
+        if name == "faces" and self._unrounded is not None:
+            return self._unrounded.value(*key)
         if key not in self._known:
             if key in self.given:
                 self._known[key] = self.given[key]

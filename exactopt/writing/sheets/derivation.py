@@ -39,6 +39,7 @@ _NAMES = {
     "z": "<zk>",
     "direction": "<dk>",
     "delta": "<deltak>",
+    "gap": "|<deltak>|",
     "zeta": "<zetak>",
     "beta": "<betak>",
     "g": "g(<a>)",

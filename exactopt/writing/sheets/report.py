@@ -55,7 +55,7 @@ def summarise(file: str, marking: Marking) -> Row:
     counts, first = dict(Counter(j.verdict for j in marking.judgements)), marking.first_mistake
     if first is None:
         return Row(file, counts)
-    return Row(file, counts, first.claim.line, first.claim.text[:_LONGEST_QUOTE], first.cause and first.cause.name)
+    return Row(file, counts, first.claim.line, first.claim.text[:_LONGEST_QUOTE], first.cause.name if first.cause else None)
 
 
 def _verdict(pen: Pen, verdict: str) -> Strong:
@@ -154,7 +154,7 @@ def report(marking: Marking, style: Style) -> Document:
     if not style.hint:
         _details(pen, marking)
     with pen.section("heading.understood"):
-        state_exercise(pen, checker.settings, checker.scheme and checker.scheme.setup)
+        state_exercise(pen, checker.settings, checker.scheme.setup if checker.scheme else None)
     return pen.document("title.check")
 
 

@@ -1,0 +1,90 @@
+"""How one side of a line fits one track."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+
+from exactopt.checking import choices
+from exactopt.checking.claims import STEP, Key, Link
+from exactopt.checking.matching import (
+    DIFFERENT,
+    EQUAL,
+    Numbers,
+    as_numbers,
+    compare,
+    compare_formulas,
+    compare_general,
+    is_formula,
+)
+from exactopt.checking.scheme import Accelerated, NoValue
+from exactopt.checking.track import Track
+from exactopt.errors import InputError
+from exactopt.numbers import linear as la
+from exactopt.numbers.formula import Formula
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.symbolic import to_sympy
+
+FUNCTIONS = ("g", "slope")
+
+
+def written_numbers(link: Link, track: Track | None = None, loose: bool = False) -> Numbers:
+    known = [track.value(*key)[i] for key, i in link.references.values()] if track else []
+    return as_numbers(link, Formula(link.entries, list(link.references)).at(known), loose)
+
+
+def written_value(link: Link, track: Track, key: Key) -> Numbers | sp.Expr | None:
+    """A formula in the variables is taken at the track's point."""
+    with suppress(NoValue, InputError):
+        if key[1] in FUNCTIONS:
+            return _as_function(link, track)
+        if not is_formula(link):
+            return written_numbers(link, track)
+        if track.scheme.general(key[1]):
+            return as_numbers(link, Formula(link.entries, track.scheme.problem.variables).at(track.value(key[0], "x")))
+    return None
+
+
+def readings(track: Track, key: Key) -> list[Any]:
+    """The track's value, and others that the same lines can be taken to give."""
+    (k, name), scheme = key, track.scheme
+    found = [track.find(k, name)]
+    if name == "gradient" and isinstance(scheme, Accelerated):
+        found.append(track.find(k, "y-gradient"))
+    elif name == "gap" and found[0] is not None:
+        found.append(track.find(k, "delta"))
+    elif name == "multipliers":
+        found.append(track.find(k, "all-multipliers"))
+    elif name == "alpha" and "g" in scheme.names and track.given.keys() & {(k, "delta"), (k, "gradient")}:
+        found.append(_by_the_parabola(track, k))
+    return [value for value in found if value is not None]
+
+
+def fit(track: Track, key: Key, link: Link, loose: bool) -> int:
+    try:
+        if key[1] in FUNCTIONS:
+            return compare_formulas(_as_function(link, track), link, track.value(*key), [STEP])
+        if is_formula(link):
+            return compare_general(link, track.scheme.general(key[1]) or (), track.scheme.problem.variables)
+        written = written_numbers(link, track, loose)
+    except (NoValue, InputError):
+        return DIFFERENT
+    if key[1] == "alpha" and track.find(key[0], "stationary") and choices.is_valid(track, key, written.values):
+        return EQUAL
+    return max((compare(written, value) for value in readings(track, key)), default=DIFFERENT)
+
+
+def _as_function(link: Link, track: Track) -> sp.Expr:
+    known = {symbol: to_sympy(track.value(*key)[i]) for symbol, (key, i) in link.references.items()}
+    return link.entries[0].xreplace(known)
+
+
+def _by_the_parabola(track: Track, k: int) -> Vector | None:
+    """α = -δ / dᵀHd, which carries a wrong δ into the step."""
+    f, line = track.scheme.problem.f, track.find(k, "line")
+    if f.quadratic is None or line is None or track.scheme.setup.step.rule != "exact":
+        return None
+    bend = la.dot(line.d, la.apply(f.quadratic.hessian, line.d))
+    return (line.cut(-line.delta / bend),) if bend * track.scheme.sign > 0 and -line.delta / bend >= 0 else None
