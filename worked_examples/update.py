@@ -13,7 +13,8 @@ def sources() -> list[Path]:
 
 def sheet(source: Path) -> str:
     """The document that belongs beside `source`."""
-    return eo.load(source).solve().latex(standalone=True)
+    exercise = eo.load(source)
+    return (exercise.check() if source.parent.name == "checks" else exercise.solve()).latex(standalone=True)
 
 
 def main() -> None:

@@ -16,11 +16,12 @@ from exactopt.checking.answers import (
     judge_quantity,
 )
 from exactopt.checking.claims import Cause, Claim, Judgement
+from exactopt.checking.fitting import written_numbers
 from exactopt.checking.kinds import Oracle
 from exactopt.checking.matching import Numbers, compare, is_formula
 from exactopt.checking.runs import RunChecker
 from exactopt.checking.scheme import scheme_of
-from exactopt.errors import InputError, OutOfTime, Undecided
+from exactopt.errors import DomainError, InputError, OutOfTime, Undecided
 from exactopt.methods import optimality, subproblem
 from exactopt.methods.registry import ITERATIVE
 from exactopt.methods.settings import Settings
@@ -92,6 +93,8 @@ class _Session:
                 judgement = Judgement(claim, "undecided", cause=Cause("time")) if out_of_time else self._judge(claim)
             except Undecided:
                 judgement = Judgement(claim, "undecided", cause=Cause("no-proof"))
+            except DomainError:
+                judgement = Judgement(claim, "undecided", cause=Cause("missing", "undefined"))
             except OutOfTime:
                 judgement, out_of_time = Judgement(claim, "undecided", cause=Cause("time")), True
             judgements.append(judgement)
@@ -122,7 +125,12 @@ class _Session:
         numbers = tuple(link for link in claim.links if not is_formula(link)) if formulas else claim.links
         if formulas and (formulas.verdict == "wrong" or not numbers):
             return formulas
-        return judge_quantity(replace(claim, links=numbers), self._subject(claim.answer), function)
+        subject = self._subject(claim.answer)
+        if claim.at is not None:
+            points = (subject.true, *(x for x, _ in subject.carried))
+            if not any(compare(written_numbers(claim.at), x) for x in points):
+                return Judgement(claim, "undecided", cause=Cause("other-point"))
+        return judge_quantity(replace(claim, links=numbers), subject, function)
 
     def _quantity(self, name: str) -> Callable[[Vector], Vector] | None:
         solved = self.checker.solved

@@ -23,12 +23,13 @@ class Link:
     """One side of an equals sign, flattened row by row.
 
     `units` maps the size of each numeral with decimals to the unit of its last place. `references` are symbols that
-    stand for a coordinate of another quantity, as in `y - x`.
+    stand for a coordinate of another quantity, as in `y - x`. `exact` indexes entries written without decimals.
     """
 
     entries: tuple[sp.Expr, ...]
     units: Mapping[sp.Rational, sp.Rational] = field(default_factory=dict)
     references: Mapping[sp.Symbol, tuple[Key, int]] = field(default_factory=dict)
+    exact: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)

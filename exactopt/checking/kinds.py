@@ -46,7 +46,7 @@ class Oracle:
         return solve(self.model)
 
     @cached_property
-    def listed(self) -> list[Verdict]:
+    def listed(self) -> list[Local]:
         """The isolated points that an answer may name: KKT points, and optima with no multipliers."""
         found = self.whole.findings
         return [p for p in (*found.points, *found.irregular) if p.multipliers is not None or self.whole.is_optimal(p)]

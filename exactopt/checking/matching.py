@@ -33,7 +33,8 @@ def as_numbers(link: Link, values: Vector, loose: bool = False) -> Numbers:
     """With `loose`, for the middle of a chain, anything computed from decimals counts as rounded to their places."""
     coarsest = max(link.units.values()) if loose and link.units else None
     units = (link.units.get(abs(entry), coarsest) if entry.is_Rational else coarsest for entry in link.entries)
-    return Numbers(values, tuple(None if unit is None else from_sympy(unit) for unit in units))
+    exact = () if loose else link.exact
+    return Numbers(values, tuple(None if u is None or i in exact else from_sympy(u) for i, u in enumerate(units)))
 
 
 def compare(written: Numbers, expected: Sequence[Real] | None) -> int:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 
@@ -82,9 +83,10 @@ class RunChecker:
         verdicts = [self._verdict(key, link, i < last) for i, link in enumerate(claim.links)]
         own, expected = (self.literal or self.true)[0], self.true[0].find(*key)
         written = written_value(claim.links[-1], own, key)
+        mistake = self._mistake(claim, verdicts) if "wrong" in verdicts else None
         self._follow(key, verdicts[-1], written)
-        if "wrong" in verdicts:
-            return self._mistake(claim, verdicts, own)
+        if mistake is not None:
+            return mistake
         if isinstance(written, Numbers):
             if not claim.allows(written.values):
                 return Judgement(claim, "wrong", expected, Cause("inequality"))
@@ -124,10 +126,11 @@ class RunChecker:
         own = readings(self.slipped[0], key)
         return not own or any(value not in true for value in own)
 
-    def _mistake(self, claim: Claim, verdicts: list[str], own: Track) -> Judgement:
+    def _mistake(self, claim: Claim, verdicts: list[str]) -> Judgement:
         key, place = self._key(claim), verdicts.index("wrong")
         link, expected = claim.links[place], self.true[0].find(*key)
-        cause = self._cause(key, written_value(link, own, key), own)
+        literal, own = (self.literal or self.true)[0], (self.slipped or self.true)[0]
+        cause = self._cause(key, written_value(link, literal, key), literal)
         if cause is None and set(verdicts) != {"wrong"}:
             cause = Cause("link", place + 1)
         if key[1] in FUNCTIONS:
@@ -156,27 +159,30 @@ class RunChecker:
             return
         value = written
         if isinstance(written, Numbers):
-            value, expected = written.values, self.true[0].find(*key)
+            key, value = self._meant(key, written), written.values
+            expected = self.true[0].find(*key)
             if len(value) not in ((len(expected),) if expected else (1, len(self.scheme.problem.variables))):
                 return
-            if key[1] == "gradient" and isinstance(self.scheme, Accelerated):
-                at_x = compare(written, (self.slipped or self.true)[0].find(*key))
-                key = (
-                    key
-                    if at_x and not compare(written, self.true[0].find(key[0], "y-gradient"))
-                    else (key[0], "y-gradient")
-                )
+
+        def unrounded(track: Track) -> Any:
+            """A slip does not make later roundings exact: the writer may go on with either value."""
+            if not isinstance(written, Numbers):
+                return value
+            return next((own for own in readings(track, key) if compare(written, own)), value)
+
         if verdict == "wrong":
             self.slipped = [track.fixing(key, value) for track in self.slipped or self.true]
-        elif verdict != "follow-through":
-            self.slipped = [track.fixing(key, self.true[0].find(*key) or value) for track in self.slipped]
         else:
-            # A rounding of the track's own value leaves it exact: the writer may go on with either.
             self.slipped = [
-                track
-                if isinstance(written, Numbers) and compare(written, track.find(*key))
-                else track.fixing(key, value)
+                track.fixing(key, unrounded(track if verdict == "follow-through" else self.true[0]))
                 for track in self.slipped
             ]
-        unrounded = (self.slipped or self.true)[0]
-        self.literal = [track.fixing(key, value, unrounded) for track in self.literal or self.true]
+        beside = (self.slipped or self.true)[0]
+        self.literal = [track.fixing(key, value, beside) for track in self.literal or self.true]
+
+    def _meant(self, key: Key, written: Numbers) -> Key:
+        """The accelerated method goes on from the gradient at y, unless the line plainly gives that at x."""
+        if key[1] != "gradient" or not isinstance(self.scheme, Accelerated):
+            return key
+        own, at_y = (self.slipped or self.true)[0], (key[0], "y-gradient")
+        return key if compare(written, own.find(*key)) and not compare(written, own.find(*at_y)) else at_y

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from exactopt import limits
+from exactopt.errors import InputError, LimitError
 from exactopt.reading.keys import fold, spellings
 
 # Letter case matters in these.
@@ -13,17 +15,18 @@ _NAMES = spellings(
     {
         "x": "",
         "f": "objective",
-        "gradient": "grad, grad f, gradf, ∇f, ∇ f, ∇, nabla f, gradient f, residual, df",
-        "hessian": "∇^2f, ∇^2 f, ∇^(2)f, ∇^(2) f, ∇^{2}f, ∇^{2} f, nabla^2 f, hess, hf, jacobian",
+        "gradient": "grad, grad f, gradf, ∇f, ∇ f, ∇, nabla f, gradient f, residual, df, f'",
+        "hessian": "∇^2f, ∇^2 f, ∇^(2)f, ∇^(2) f, ∇^{2}f, ∇^{2} f, nabla^2 f, hess, hf, jacobian, f''",
         "y": "vertex, projection",
         "z": "",
         "direction": "d, p, dir",
-        "delta": "δ, gap",
+        "delta": "δ",
+        "gap": "",
         "zeta": "ζ",
         "g": "phi, φ",
         "slope": "g', phi', φ'",
         "alpha": "α, a, t, step, step size, stepsize, step length",
-        "largest": "alpha max, α max, a max, t max, largest step, max step",
+        "largest": "alpha max, α max, a max, t max, λ max, lambda max, largest step, max step",
         "beta": "β",
         "mapping": "gradient mapping",
         "next": "x+, x^+, x^(+), x^{+}, x next, x new, next point, new point",
@@ -54,6 +57,14 @@ def index_of(text: str) -> int | None:
     return int(digits[0]) if digits else None
 
 
+def checked_index(k: int, first: int) -> int:
+    if k < first:
+        raise InputError(f"iterations are numbered from {first}; `first index` in the problem sets that")
+    if k > first + limits.ITERATIONS:
+        raise LimitError(f"the index is past the limit of {limits.ITERATIONS} iterations")
+    return k
+
+
 def _plain(text: str) -> str | None:
     text = text.strip()
     return _LETTERS.get(text) or _NAMES.get(fold(text.replace("\\", "").replace("{max}", "max")))
@@ -68,7 +79,7 @@ def read_name(text: str) -> Name | None:
     if (
         (indexed := _INDEXED.fullmatch(text))
         and (name := _plain(indexed[1]))
-        and not (name in ("g", "slope", "f") and indexed[2][0] == "(")
+        and not (name in ("g", "slope", "f", "gradient", "hessian") and indexed[2][0] == "(")
     ):
         return Name(name, index_of(indexed[2]))
     call = _CALL.fullmatch(text)
@@ -78,6 +89,8 @@ def read_name(text: str) -> Name | None:
     inner = read_name(call[2].partition(";")[0])
     if inner is not None and inner.name == "x":
         return Name(outer.name, inner.index if outer.index is None else outer.index)
+    if inner is not None and inner.name == "point" and outer.name == "f":
+        return Name("value")
     return Name(outer.name, outer.index, call[2].strip())
 
 
