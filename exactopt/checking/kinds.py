@@ -71,7 +71,7 @@ class Oracle:
         return f"not local {word}" if verdict.conclusion == "not-optimum" else "stationary"
 
     def holds(self, kind: str, x: Vector) -> bool | None:
-        """`kind` is stationary, feasible, saddle or [unique|strict] global|local minimum|maximum, perhaps after not."""
+        """`kind` is stationary, feasible, saddle or [unique|strict] [global|local] minimum|maximum, perhaps after not."""
         first, _, rest = kind.partition(" ")
         if first == "not":
             inner = self.holds(rest, x)
@@ -83,7 +83,12 @@ class Oracle:
             if kind == "saddle":
                 parts = [self.holds(part, x) for part in ("stationary", "not local minimum", "not local maximum")]
                 return False if False in parts else None if None in parts else True
-            return self._is_optimum(kind.split(), x)
+            *before, last = kind.split()
+            if {"global", "local"} & set(before):
+                return self._is_optimum([*before, last], x)
+            # A bare "minimum" may mean either, so it is judged only where they agree.
+            wide, near = (self._is_optimum([*before, scope, last], x) for scope in ("global", "local"))
+            return True if wide else False if near is False else None
         except DomainError:
             return False
 

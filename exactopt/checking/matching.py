@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -63,7 +64,7 @@ def compare_general(link: Link, expected: Sequence[sp.Expr], variables: Sequence
 
 
 def compare_formulas(written: sp.Expr, link: Link, expected: sp.Expr, symbols: Sequence[sp.Symbol]) -> int:
-    """As functions of `symbols`. Rounded coefficients are recognised in a polynomial of one variable."""
+    """As functions of `symbols`. Rounded coefficients are recognised in a polynomial."""
     if len(symbols) == 1 and (
         ratios := Formula([written, expected], symbols).on_ratios([Ratio(Polynomial([ZERO, ONE]))])
     ):
@@ -71,12 +72,16 @@ def compare_formulas(written: sp.Expr, link: Link, expected: sp.Expr, symbols: S
         if ours.denominator is None and theirs.denominator is None:
             return _compare_polynomials(ours.numerator, link, theirs.numerator)
         return DIFFERENT if (ours + theirs * Ratio.constant(-ONE)).trimmed().numerator.coefficients else EQUAL
+    if link.units and _is_expanded(written, symbols) and expected.is_polynomial(*symbols):
+        terms = [sp.Poly(formula, *symbols).as_dict() for formula in (written, expected)]
+        first, second = ([side.get(power, sp.S.Zero) for power in terms[0] | terms[1]] for side in terms)
+        numbers = as_numbers(Link(tuple(first), link.units), tuple(map(from_sympy, first)))
+        return compare(numbers, tuple(map(from_sympy, second)))
     both = Formula([written, expected], symbols)
-    for shift in range(len(_SAMPLES)):
-        point = [Real(*_SAMPLES[(shift + i) % len(_SAMPLES)]) + i // len(_SAMPLES) for i in range(len(symbols))]
+    for point in _samples(len(symbols)):
         try:
-            first, second = both.at(point)
-            if (first - second).sign(512):
+            left, right = both.at(point)
+            if (left - right).sign(512):
                 return DIFFERENT
         except (DomainError, Undecided):
             continue
@@ -84,6 +89,34 @@ def compare_formulas(written: sp.Expr, link: Link, expected: sp.Expr, symbols: S
     if not difference.has(ExactNumber) and (sp.expand(difference) == 0 or sp.simplify(difference) == 0):
         return EQUAL
     raise Undecided("two formulas agree wherever they were tried, but could not be proved equal")
+
+
+def may_be_rounded(link: Link, expected: Sequence[sp.Expr | None], symbols: Sequence[sp.Symbol]) -> bool:
+    """Whether moving the decimals inside a formula by a unit each could close the gap, wherever it is tried."""
+    if not link.units or link.references or not is_formula(link) or len(expected) != len(link.entries):
+        return False
+    if all(_is_expanded(entry, symbols) for entry in link.entries):
+        return False
+    for written, right in zip(link.entries, expected):
+        if right is None:
+            return False
+        moved = [written.xreplace({size: size + unit, -size: -size - unit}) for size, unit in link.units.items()]
+        formula = Formula([written, right, *moved], symbols)
+        for point in _samples(len(symbols)):
+            with suppress(DomainError):
+                value, target, *others = formula.at(point)
+                if abs(value - target) > sum((abs(other - value) for other in others), ZERO):
+                    return False
+    return True
+
+
+def _is_expanded(formula: sp.Expr, symbols: Sequence[sp.Symbol]) -> bool:
+    return bool(formula.is_polynomial(*symbols)) and not any(term.has(sp.Add) for term in sp.Add.make_args(formula))
+
+
+def _samples(size: int) -> Iterator[list[Real]]:
+    for shift in range(len(_SAMPLES)):
+        yield [Real(*_SAMPLES[(shift + i) % len(_SAMPLES)]) + i // len(_SAMPLES) for i in range(size)]
 
 
 def _compare_polynomials(written: Polynomial, link: Link, expected: Polynomial) -> int:

@@ -14,9 +14,9 @@ from typing import Any
 import sympy as sp
 
 from exactopt.checking import causes, choices
-from exactopt.checking.claims import WORST_FIRST, Cause, Claim, Judgement, Key, Link
+from exactopt.checking.claims import STEP, WORST_FIRST, Cause, Claim, Judgement, Key, Link
 from exactopt.checking.fitting import FUNCTIONS, fit, readings, written_numbers, written_value
-from exactopt.checking.matching import DIFFERENT, EQUAL, Numbers, compare, has_drifted, is_formula
+from exactopt.checking.matching import DIFFERENT, EQUAL, Numbers, compare, has_drifted, is_formula, may_be_rounded
 from exactopt.checking.scheme import Accelerated, NoValue, Scheme
 from exactopt.checking.track import Track
 from exactopt.errors import InputError
@@ -42,6 +42,7 @@ class RunChecker:
         self.updates = max(
             (c.k - self.first + 1 for c in claims if c.k is not None and c.name in ("alpha", "next")), default=0
         )
+        self._overflowed = False
         self._written: dict[Key, Numbers] = {}
         for claim in reversed(claims):
             with suppress(InputError):
@@ -64,9 +65,13 @@ class RunChecker:
         """With every choice up to this line made in every valid way."""
         names = self.scheme.names
         for k in range(self.first, upto[0] + 1):
+            if k < upto[0] and (k, "next") not in self._written and all(t.find(k, "stationary") for t in tracks):
+                # Ties at a stationary point lead nowhere, and would multiply with each iteration.
+                continue
             for name in ("y", "alpha"):
                 if choices.has_choice(self.scheme, name) and (k < upto[0] or names.index(name) <= names.index(upto[1])):
                     tracks = [option for track in tracks for option in choices.options(track, (k, name), self._written)]
+                    self._overflowed |= len(tracks) > _MOST_TRACKS
                     tracks = tracks[:_MOST_TRACKS]
         return tracks
 
@@ -83,6 +88,9 @@ class RunChecker:
         verdicts = [self._verdict(key, link, i < last) for i, link in enumerate(claim.links)]
         own, expected = (self.literal or self.true)[0], self.true[0].find(*key)
         written = written_value(claim.links[-1], own, key)
+        if "wrong" in verdicts and (doubt := self._doubt(claim, verdicts)):
+            self._follow(key, "rounded", written)
+            return Judgement(claim, "undecided", expected, Cause(doubt))
         mistake = self._mistake(claim, verdicts) if "wrong" in verdicts else None
         self._follow(key, verdicts[-1], written)
         if mistake is not None:
@@ -125,6 +133,20 @@ class RunChecker:
         true = [value for track in self.true for value in readings(track, key)]
         own = readings(self.slipped[0], key)
         return not own or any(value not in true for value in own)
+
+    def _doubt(self, claim: Claim, verdicts: list[str]) -> str | None:
+        """Why a line that fits no track is still not proved wrong."""
+        if self._overflowed:
+            return "many-ties"
+        key = self._key(claim)
+        if key[1] in FUNCTIONS:
+            symbols, formulas = [STEP], [(track.find(*key),) for track in (*self.true, *self.slipped)]
+        else:
+            symbols, formulas = list(self.scheme.problem.variables), [self.scheme.general(key[1]) or ()]
+        links = [link for link, verdict in zip(claim.links, verdicts) if verdict == "wrong"]
+        if all(any(may_be_rounded(link, formula, symbols) for formula in formulas) for link in links):
+            return "rounded-formula"
+        return None
 
     def _mistake(self, claim: Claim, verdicts: list[str]) -> Judgement:
         key, place = self._key(claim), verdicts.index("wrong")

@@ -42,8 +42,11 @@ class Track:
     def value(self, k: int, name: str) -> Any:
         """Raises NoValue, DomainError or Undecided."""
         # Forwards, so that skipped iterations need no deep recursion.
-        for j in range(self.scheme.setup.first_index, k):
-            if (j, "next") not in self._known and (j + 1, "next") not in self.given:
+        start = k
+        while start > self.scheme.setup.first_index and (start - 1, "next") not in self._known:
+            start -= 1
+        for j in range(start, k):
+            if (j + 1, "next") not in self.given:
                 with suppress(NoValue, InputError):
                     self._get(j, "next")
         return self._get(k, name)

@@ -18,9 +18,12 @@ from exactopt.reading.work_sides import POINTS, SideReader
 Lines = Sequence[tuple[int, str]]
 
 _HEADING = re.compile(
-    r"(?:(?:(?:iteration|iter\.?|step) *(?:k *=)?|k *=) *(\d{1,9})|((?:final )?answer|result)(?: *\d+)?) *(?::(.*)|\.?)",
+    r"(?:(?:(?:iteration|iter\.?|step) *(?:k *=)?|k *=) *(?P<k>\d{1,9})|(?P<nth>\d{1,9})\. *iteration"
+    r"|(?:final )?(?:answer|result)(?: *\d+)?) *(?::(?P<rest>.*)|\.?)",
     re.IGNORECASE,
 )
+_DECORATION = re.compile(r"\\(?:textbf|(?:sub)*section|paragraph)|[#*_={}]{2,}|[#*{}$]|-{2,}")
+_LIKE_A_HEADING = re.compile(r"[^=]*\b(?:iter|step|answer|result|solution)|\W*(?:\d+|[IVX]+)\W*$", re.IGNORECASE)
 _ABOUT_THE_WRITER = re.compile(r"(?:name|student|id|title|date|group) *:", re.IGNORECASE)
 _STATES_A_PROBLEM = re.compile(r"^\W*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.|method *:)", re.IGNORECASE | re.MULTILINE)
 _EQUALS = re.compile(r"(?<![<>])(?:~=|=|≈|≃|~|\\approx\b|\\simeq\b)")
@@ -28,6 +31,7 @@ _SIGN = re.compile(r" *(<=|>=|<|>) *0$")
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 _GOES_ON = re.compile(r"(?<=\d\d)(?:\.\.\.|…|\\l?dots\b)")
 _G_DEFINED = re.compile(rf"f *\( *x(?P<x>{INDEX})? *\+ *(?:[^\W\d_]|alpha)[ *·]*[dp](?P<d>{INDEX})? *\)")
+_OF_AN_ANSWER = ("point", "value", "kind", "distance")
 _IN_AN_ANSWER = {"x": "point", "y": "point", "next": "point", "f": "value", "z": "value"}
 
 
@@ -55,24 +59,31 @@ class _Reader:
         # None in an answer.
         self.k: int | None = self.first if self.method in ITERATIVE else None
         self.answer, self.headed = 0, False
+        # After a heading that could not be read, a right line would be called wrong in the old iteration.
+        self.lost = False
         self.named: set[int | None] = set()
 
     def claims(self, lines: Lines) -> Iterator[Claim]:
         for number, typed in lines:
             blank = Claim(number, typed.strip(), "")
             try:
-                span = Span.of(_GOES_ON.sub("", typed))
+                # A heading may be dressed up, as in Markdown or LaTeX.
+                bare = _DECORATION.sub("", typed).strip()
+                heading = _HEADING.fullmatch(bare)
+                span = Span.of(bare if heading and not heading["rest"] else _GOES_ON.sub("", typed))
                 if heading := _HEADING.fullmatch(span.text):
-                    self._begin(heading[1])
-                    span = span.cut(heading.start(3) if heading[3] else len(span.text))
+                    self._begin(heading["k"] or heading["nth"])
+                    span = span.cut(heading.start("rest") if heading["rest"] else len(span.text))
                 if span.text.strip("-_=; ") and not _ABOUT_THE_WRITER.match(span.text):
                     yield self._claim(blank, span.unpunctuated())
             except InputError as error:
+                if _LIKE_A_HEADING.match(typed) and not read_name(re.split("[=:≈]", typed)[0]):
+                    self.lost = True
                 yield replace(blank, error=error.message)
 
     def _begin(self, index: str | None) -> None:
-        """An iteration, or else an answer. The lines under a bad index keep it, and so are refused too."""
-        self.k, self.headed = None if index is None else int(index), True
+        """An iteration, or else an answer."""
+        self.k, self.headed, self.lost = None if index is None else int(index), True, False
         if self.k is None:
             self.answer, self.named = self.answer + 1, set()
         else:
@@ -96,6 +107,9 @@ class _Reader:
                 raise InputError("a kind is one such as `stationary`, `local minimum`, `global minimum` or `saddle`")
             return replace(claim, kind=kind)
         sides = [side for side in sides[:-1] if not self._renames(side.text, claim)] + sides[-1:]
+        # In `g'(a) = 2a - 1 = 0` the last side is the equation to be solved.
+        if claim.name == "slope" and sides[-1].text == "0" and not (sides := sides[:-1]):
+            raise InputError("write the formula of g', or the step that solves this equation")
         if claim.name in ("g", "slope"):
             return replace(claim, links=tuple(self.sides.function(side, name.argument) for side in sides))
         if name.argument is not None and not self._is_general(name.argument):
@@ -104,9 +118,13 @@ class _Reader:
             claim = replace(claim, at=self.sides.point(Span.of(name.argument)))
         claim = replace(claim, links=tuple(self.sides.value(side, claim) for side in sides))
         is_variable = re.sub(r"[_{} ]", "", left) in self.names or left[0] in self.names
-        if is_variable and claim.name in POINTS and claim.part is None:
-            if len(claim.links[-1].entries) == 1 < len(self.names):
-                raise InputError(f"`{left}` may be a coordinate or a point; write a whole point, as in `next = (1, 0)`")
+        if (
+            is_variable
+            and claim.name in POINTS
+            and claim.part is None
+            and len(claim.links[-1].entries) == 1 < len(self.names)
+        ):
+            raise InputError(f"`{left}` may be a coordinate or a point; write a whole point, as in `next = (1, 0)`")
         return claim
 
     def _renames(self, text: str, claim: Claim) -> bool:
@@ -127,6 +145,8 @@ class _Reader:
             return Name("point"), self.names.index(bare)
         if bare.strip("()") == ",".join(self.names) != "x" and (self.k is None or "*" in left):
             return Name("point"), None
+        if bare.lower() in ("point", "value") and self.headed and self.k is not None:
+            raise InputError(f"`{left}` belongs under `answer:`; an iteration has `x`, `f` and `next`")
         if (name := read_name(left)) is None:
             raise InputError(
                 f"`{left[:40]}` is not the name of a line; use one such as gradient, y, delta, alpha, next"
@@ -149,9 +169,13 @@ class _Reader:
 
     def _place(self, blank: Claim, name: Name) -> Claim:
         """In its iteration or answer."""
+        if self.lost and name.index is None and self.method in ITERATIVE and name.name not in _OF_AN_ANSWER:
+            raise InputError("its iteration is not known; write a heading such as `iteration 1:` above it")
         word, k = name.name, self.k if name.index is None else name.index
-        if self.method not in ITERATIVE or k is None or word in ("point", "value", "kind", "distance"):
+        if self.method not in ITERATIVE or k is None or word in _OF_AN_ANSWER:
             word = _IN_AN_ANSWER.get(word, word)
+            if word == "point":
+                self.k = None
             if word == "point" and self.method == "kkt":
                 # A point that is given again is the next one of a list.
                 if blank.part in self.named:

@@ -25,7 +25,7 @@ _NAMES = spellings(
         "zeta": "ζ",
         "g": "phi, φ",
         "slope": "g', phi', φ'",
-        "alpha": "α, a, t, step, step size, stepsize, step length",
+        "alpha": "α, a, t, step, alpha*, α*, a*, t*, step size, stepsize, step length",
         "largest": "alpha max, α max, a max, t max, λ max, lambda max, largest step, max step",
         "beta": "β",
         "mapping": "gradient mapping",
@@ -96,7 +96,7 @@ def read_name(text: str) -> Name | None:
 
 def read_kind(text: str, sense: str) -> str | None:
     """One of the kinds that `checking.kinds` decides, from words such as "not a local minimiser"."""
-    words = re.sub(r"\b(?:an?|the|is|it|point|of|f|even)\b|[.!]", " ", fold(text)).split()
+    words = re.sub(r"\b(?:an?|the|is|it|point|of|f|even)\b|[.!]|\bx\b\^?\*?", " ", fold(text)).split()
     negated = words[:1] in (["not"], ["no"], ["non"])
     whole = " ".join(words)
     if whole in ("not attained", "infimum not attained", "supremum not attained", "unattained"):
@@ -111,7 +111,7 @@ def read_kind(text: str, sense: str) -> str | None:
     ):
         if not (match[2] or match[3]):
             return None
-        scope = "local" if match[2] in ("local", "relative") else "global"
+        scope = {"relative": "local", "absolute": "global"}.get(match[2], match[2])
         kind = " ".join(filter(None, (match[1], scope, (match[3] if match[3] in ("min", "max") else sense) + "imum")))
     else:
         return None

@@ -112,5 +112,7 @@ def _link(side: Span, scope: Scope, vector: bool) -> Link:
     if power := re.fullmatch(r"[-+]? *[\d.,]+ *[*·] *10 *\^ *[({]?([-+]?\d{1,3})[)}]?", side.text):
         scale = sp.Integer(10) ** int(power[1])
         units = {size * scale: unit * scale for size, unit in units.items()}
-    exact = [i for i, has in enumerate(has_decimals) if not has] if len(has_decimals) == len(entries) else []
+    # A factor outside the brackets, as in 0.707 (1, 1), reaches every entry.
+    is_list = len(has_decimals) == len(entries) and re.fullmatch(r"[(\[].*[)\]]|[^()\[\]]*", side.text)
+    exact = [i for i, has in enumerate(has_decimals) if not has] if is_list else []
     return Link(entries, units, exact=frozenset(exact))

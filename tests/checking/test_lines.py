@@ -59,7 +59,8 @@ CASES = {
     "no projection": (PROJECTED, """z = (0, 7/16) | correct ;; zeta = -9/512 | correct
         iteration 2 ;; z = (0, 259/256) | correct ;; y = (0, 259/256) | wrong no-projection"""),
     "gamma": (problem(BOWL, CORNER, "projected-gradient", "(0, 0)", "gamma: 4"), "z = (16, 16) | wrong gamma"),
-    "not scaled": (problem("3u + 4v", "u^2 + v^2 <= 4", "frank-wolfe", "(0, 0)"), "y = (-3/5, -4/5) | wrong not-scaled"),
+    "not scaled": (problem("3u + 4v", "u^2 + v^2 <= 4", "frank-wolfe", "(0, 0)"),
+        "y = (-3/5, -4/5) | wrong not-scaled"),
     "armijo": (ARMIJO, "alpha = 1/2 | wrong armijo"),
     "armijo too short": (ARMIJO, "alpha = 1/8 | wrong armijo-short"),
     "index": (problem(BOWL, CORNER, "frank-wolfe", QUARTER, "step: 2/(k+2)"), "alpha = 1/2 | wrong index"),
@@ -94,7 +95,8 @@ CASES = {
     "named lines": (NUMBERED, """∇f(x) = (2x1 - 4, 2x2 - 4) | correct ;; d_1 = y_1 - x_1 = (3/4, -1/4) | correct
         δ_1 = ∇f(x_1)^T d_1 = -7/4 < 0 | correct ;; x_2 = x_1 + α_1 d_1 = y_1 = (1, 0) | correct"""),
     "coordinate or point": (NUMBERED, "x2 = 1/4 | undecided unreadable ;; x1* = 1/2 | correct ;; x2* = 1/3 | wrong"),
-    "variables x and y": (XY, """grad = (2x - 4, 2y - 4) | correct ;; y = (1, 0) | correct ;; d = y - x = (3/4, -1/4) | correct
+    "variables x and y": (XY, """grad = (2x - 4, 2y - 4) | correct ;; y = (1, 0) | correct
+        d = y - x = (3/4, -1/4) | correct
         y = 0 | undecided unreadable ;; (x, y) = (1, 0) | undecided unreadable
         answer ;; x = 1/2 | correct ;; y = 0,5 | correct ;; f(x, y) = 9/2 | correct"""),
     "variables a and t": (problem("a^2 + 2t^2", "", "steepest-descent", "(2, 1)"), """grad = (2a, 4t) = (4, 4) | correct
@@ -105,14 +107,34 @@ CASES = {
         d_2 = -∇f(x_2) + β_2 d_1 = (-16/9, 8/9) | correct ;; x_3 = (0, 0) | correct"""),
     "accelerated": (problem("u^2 + 4v^2", "", "accelerated-gradient", "(4, 1)"), """x_2 = (3, 0) | correct
         y_2 = (8/3, -1/3) | correct ;; ∇f(y_2) = (16/3, -8/3) | correct ;; x_3 = y_2 - ∇f(y_2)/8 = (2, 0) | correct"""),
-    "newton-raphson": (problem("equations: u^2 + v^2 = 2; u = v", "", "newton-raphson", "(2, 1)"), """F = (3, 1) | correct
-        J = [[2u, 2v], [1, -1]] = [4 2; 1 -1] | correct ;; x_2 = (7/6, 7/6) | correct ;; y = (1, 1) | undecided not-in-method"""),
-    "unreadable": (TRIANGLE, """blah | undecided unreadable ;; y = (1, | undecided unreadable ;; y = | undecided unreadable
+    "newton-raphson": (problem("equations: u^2 + v^2 = 2; u = v", "", "newton-raphson", "(2, 1)"),
+        """F = (3, 1) | correct
+        J = [[2u, 2v], [1, -1]] = [4 2; 1 -1] | correct ;; x_2 = (7/6, 7/6) | correct
+        y = (1, 1) | undecided not-in-method"""),
+    "unreadable": (TRIANGLE, """blah | undecided unreadable ;; y = (1, | undecided unreadable
+        y = | undecided unreadable
         = 1 | undecided unreadable ;; alpha = 9^9^9^9 | undecided unreadable
         iteration 0: | undecided unreadable ;; y = (1, 0) | undecided unreadable"""),
+    "dressed headings": (TRIANGLE, r"""## Iteration 1 ;; y = (1, 0) | correct ;; **Iteration 2:**
+        y = (0, 1) | correct
+        \section*{Answer} ;; x = (1/2, 1/2) | correct"""),
+    "an unreadable heading": (TRIANGLE, """y = (1, 0) | correct ;; the second iteration | undecided unreadable
+        y = (0, 1) | undecided unreadable ;; y_2 = (0, 1) | correct"""),
+    "an equation for the step": (TRIANGLE, "g'(a) = 5a/4 - 7/4 = 0 | correct ;; alpha* = min(1, 7/5) = 1 | correct"),
+    "a rounded factor": (ON_A_DISC, "y = 0.707(-1, 1) | rounded"),
+    "decimals inside g": (ON_A_DISC, """g(a) = (0.25 - 0.957a)^3 - (0.25 + 0.457a)^3 | undecided rounded-formula
+        g(a) = (0.25 - 0.957a)^3 - (0.25 - 0.457a)^3 | wrong"""),
+    "decimals in a gradient": (problem("u^2/3 + v^2/7", "", "steepest-descent", "(1, 1)"),
+        "grad = (0.67u, 0.29v) | rounded ;; grad = (0.69u, 0.29v) | wrong"),
+    "long after the end": (TRIANGLE, "iteration 200 ;; y = (1, 0) | correct ;; delta = 0 | correct"),
+    "an answer with no heading": (TRIANGLE, """x* = (1/2, 1/2) | correct ;; λ_1 = 3 | correct
+        Conclusion: x* is a global minimum | correct"""),
+    "a bare minimum": (problem("u^3 - 3u", "", "kkt"),
+        "u = 1 | correct ;; kind = minimum | undecided ;; kind = max | wrong"),
     "stationary called a minimum": (ON_A_DISC, """answer: ;; point = (-0.707, 0.707) | rounded
         kind = global minimum | wrong ;; kind = stationary | correct"""),
-    "every side of an answer": (TRIANGLE, """answer: ;; value = u + v = 9/2 | wrong ;; value = 9/2 < 0 | wrong inequality
+    "every side of an answer": (TRIANGLE, """answer: ;; value = u + v = 9/2 | wrong
+        value = 9/2 < 0 | wrong inequality
         gradient = (2u - 4, 2v - 4) = (-3, -3) | correct ;; value = f(x*) = f(1, 0) = 9/2 | wrong"""),
     "not the end": (TRIANGLE, "point = (1, 0) | wrong not-the-end ;; value = 5 | follow-through"),
     "multiplier left out": (problem("(3u^2 + 1.5v^2 + 5w^2 + 6uw + 3vw)/2", "u + v + w = 1; u, v, w >= 0", "kkt"),

@@ -53,9 +53,11 @@ class Row(NamedTuple):
 
 def summarise(file: str, marking: Marking) -> Row:
     counts, first = dict(Counter(j.verdict for j in marking.judgements)), marking.first_mistake
-    if first is None:
-        return Row(file, counts)
-    return Row(file, counts, first.claim.line, first.claim.text[:_LONGEST_QUOTE], first.cause.name if first.cause else None)
+    if first is not None:
+        cause = first.cause.name if first.cause else None
+        return Row(file, counts, first.claim.line, first.claim.text[:_LONGEST_QUOTE], cause)
+    unread = next((j.claim for j in marking.judgements if j.claim.error is not None), None)
+    return Row(file, counts, error=None if unread is None else f"line {unread.line}: {unread.error}")
 
 
 def _verdict(pen: Pen, verdict: str) -> Strong:
