@@ -71,7 +71,7 @@ class Oracle:
         return f"not local {word}" if verdict.conclusion == "not-optimum" else "stationary"
 
     def holds(self, kind: str, x: Vector) -> bool | None:
-        """`kind` is stationary, feasible, saddle or [unique|strict] [global|local] minimum|maximum, perhaps after not."""
+        """`kind` is [not] stationary, feasible, saddle or [unique|strict] [global|local] minimum|maximum."""
         first, _, rest = kind.partition(" ")
         if first == "not":
             inner = self.holds(rest, x)

@@ -22,7 +22,6 @@ from exactopt.checking.track import Track
 from exactopt.errors import InputError
 
 _MOST_TRACKS = 64
-_Written = Numbers | sp.Expr | None
 
 
 def _best(tracks: list[Track], key: Key, link: Link, loose: bool = False) -> tuple[int, list[Track]]:
@@ -162,7 +161,7 @@ class RunChecker:
         following = own.find(*key)
         return Judgement(claim, "wrong", expected, cause, None if following == expected else following, (own, key))
 
-    def _cause(self, key: Key, written: _Written, own: Track) -> Cause | None:
+    def _cause(self, key: Key, written: Numbers | sp.Expr | None, own: Track) -> Cause | None:
         if written is None:
             return Cause("no-value")
         try:
@@ -175,7 +174,7 @@ class RunChecker:
             return None
         return causes.cause_in_a_run(own, key, written) or causes.cause_in_a_run(self.true[0], key, written)
 
-    def _follow(self, key: Key, verdict: str, written: _Written) -> None:
+    def _follow(self, key: Key, verdict: str, written: Numbers | sp.Expr | None) -> None:
         """From here on, the writer's tracks use the value as written."""
         if written is None or (verdict == "correct" and not self.literal):
             return

@@ -95,7 +95,8 @@ class Layout:
                 raise line.error(
                     f"`{name}` must come before the hand calculation, which starts at line {lines[0].line}"
                 )
-        self.work = tuple((line.line, self._source.typed_lines[line.line - 1]) for line in lines)
+        # With its comments, since `## Iteration 2` looks like one.
+        self.work = tuple(enumerate(self._source.typed_lines[lines[0].line - 1 : lines[-1].line], lines[0].line))
 
     def _key(self, line: Span) -> tuple[str, int, int] | None:
         """The key that the line starts with, where it ends, and where its value starts."""

@@ -172,6 +172,10 @@ def test_verdicts_and_causes(case):
     assert report.text() and report.text(hint=True) and report.markdown() and report.json()
 
 
+def test_a_heading_that_looks_like_a_comment_in_the_problem_file():
+    assert eo.check(TRIANGLE + "iteration 1:\ny = (1, 0)\n## Iteration 2\ny = (0, 1)").correct
+
+
 def test_missed_points():
     assert set(eo.check(KKT, "point = (1, -1)").missed) == {(0, 0), (-1, 1)}
 
