@@ -188,7 +188,7 @@ def check(
     elif method or options:
         raise InputError("a method and its options go with a Problem; a file or a result has its own")
     elif isinstance(exercise, Result) and not isinstance(exercise, Report):
-        exercise = Exercise(_as_file(*exercise._source))
+        exercise = Exercise(_as_file(*exercise._source), exercise._style)
     elif isinstance(exercise, (str, os.PathLike)):
         exercise = loads(exercise) if isinstance(exercise, str) and "\n" in exercise else load(exercise)
     if not isinstance(exercise, Exercise):

@@ -54,7 +54,7 @@ class Exercise:
 
     @cached_property
     def _checker(self) -> Checker:
-        return Checker(self.problem, self._file.settings)
+        return Checker(self.problem, self._file.settings, self._style.lagrangian)
 
     def check(self, work: str | None = None) -> Report:
         """Judge the text of a hand calculation, or else the one that follows the problem in its file."""

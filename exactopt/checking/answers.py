@@ -106,15 +106,18 @@ def judge_kind(claim: Claim, subject: Subject, oracle: Oracle) -> Judgement:
 class Multipliers:
     """The multipliers of one answer. Those written one by one must belong to the same vector."""
 
-    def __init__(self, oracle: Oracle, subject: Subject, sign: int) -> None:
-        self.oracle, self.subject, self.sign = oracle, subject, sign
+    def __init__(self, oracle: Oracle, subject: Subject, signs: Sequence[int]) -> None:
+        self.oracle, self.subject, self.signs = oracle, subject, signs
         self.fixed: _Fixed = {}
+
+    def _in_convention(self, multipliers: Vector) -> Vector:
+        return tuple(value * sign for value, sign in zip(multipliers, self.signs))
 
     def _valid(self, x: Vector | None, fixed: _Fixed) -> Vector | None:
         with suppress(DomainError):
             if x is not None and (local := self.oracle.verdict(x).local) is not None:
-                found = admissible(self.oracle.model, local, {i: (v * self.sign, u) for i, (v, u) in fixed.items()})
-                return None if found is None else la.scale(self.sign, found)
+                found = admissible(self.oracle.model, local, {i: (v * self.signs[i], u) for i, (v, u) in fixed.items()})
+                return None if found is None else self._in_convention(found)
         return None
 
     def judge(self, claim: Claim) -> Judgement:
@@ -151,5 +154,5 @@ class Multipliers:
             columns = la.transpose([c.g.gradient(x) for c in active])
             if active and (found := la.solve(columns, la.scale(-1, model.f.gradient(x)))):
                 values = dict(zip(active, found))
-                return la.scale(self.sign, model.as_typed(tuple(values.get(c, ZERO) for c in model.conditions)))
+                return self._in_convention(model.as_typed(tuple(values.get(c, ZERO) for c in model.conditions)))
         return None

@@ -52,14 +52,16 @@ class Marking:
 
 
 class Checker:
-    """For one exercise and any number of calculations. `multiplier_sign` is -1 where L = f - Σλg."""
+    """For one exercise and any number of calculations. `lagrangian` is the course's convention, plus or minus."""
 
-    def __init__(self, problem: Problem, settings: Settings, multiplier_sign: int = 1) -> None:
+    def __init__(self, problem: Problem, settings: Settings, lagrangian: str = "plus") -> None:
         if problem.parameters:
             raise settings.error(
                 "parameters", f"checking needs numbers; give {problem.parameters[0]} a value with `let`"
             )
-        self.problem, self.settings, self.multiplier_sign = problem, settings, multiplier_sign
+        self.problem, self.settings = problem, settings
+        # In L = f - Σλg the inequalities are written g >= 0, so only the multipliers of equations change sign.
+        self.multiplier_signs = [-1 if lagrangian == "minus" and c.is_equality else 1 for c in problem.constraints]
         self.oracle = Oracle(problem)
         self.scheme = scheme_of(prepare(problem, settings)) if settings.method in ITERATIVE else None
         self.solved = (
@@ -117,7 +119,7 @@ class _Session:
         if claim.name == "kind":
             return self._kind(claim, self._subject(claim.answer))
         if claim.name == "multipliers":
-            book = Multipliers(self.oracle, self._subject(claim.answer), self.checker.multiplier_sign)
+            book = Multipliers(self.oracle, self._subject(claim.answer), self.checker.multiplier_signs)
             return self.multipliers.setdefault(claim.answer, book).judge(claim)
         if (function := self._quantity(claim.name)) is None:
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))

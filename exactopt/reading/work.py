@@ -10,6 +10,7 @@ from exactopt import limits
 from exactopt.checking.claims import Claim
 from exactopt.errors import InputError, LimitError
 from exactopt.methods.registry import ITERATIVE
+from exactopt.reading.extras import EXTRA_KEYS, take_extras
 from exactopt.reading.problem_file import ProblemFile, read_problem
 from exactopt.reading.source import Span
 from exactopt.reading.work_names import INDEX, Name, checked_index, index_of, read_kind, read_name
@@ -39,7 +40,7 @@ def work_lines(text: str, exercise: ProblemFile) -> Lines:
     """Of a file of its own, which may begin with a copy of the problem."""
     if not _STATES_A_PROBLEM.search(text):
         return list(enumerate(re.split(r"\r\n|\r|\n", text), 1))
-    copy = read_problem(text)
+    copy = read_problem(take_extras(text, EXTRA_KEYS)[0])
     ours, theirs = ((f.problem.objective, f.problem.constraints, f.problem.sense, f.settings) for f in (exercise, copy))
     if ours != theirs:
         raise InputError("this file states another problem than the one that it is checked against", 1)
