@@ -27,6 +27,11 @@ def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
     region = setup.problem.feasible_set
     curvature = tuple(cost(setup, row) for row in hessian)
     kind = la.definiteness(restrict(curvature, region.directions))[0]
+    rows = region.rows
+    if kind < 1:
+        rows = region.tightened_rows
+        free = la.kernel([row.a for row in rows if row.equality], region.size)
+        kind = la.definiteness(restrict(curvature, free))[0]
     if kind < 1:
         test = project_step(setup, visit, ONE)
         if test.stationary:
@@ -35,7 +40,7 @@ def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
             return replace(visit, hessian=hessian, halt="singular-hessian")
         return _on_an_indefinite_model(setup, replace(visit, hessian=hessian), curvature)
     linear = la.subtract(cost(setup, visit.gradient), la.apply(curvature, visit.x))
-    curvature, linear = convexified(curvature, linear, region.rows)
+    curvature, linear = convexified(curvature, linear, rows)
     try:
         found = region.minimise_quadratic(curvature, linear)
     except Unsupported as error:

@@ -75,10 +75,15 @@ class Guard:
     inner: sp.Expr
     positive: bool
 
+    @property
+    def is_kink(self) -> bool:
+        """Whether the term keeps a value where it stops being smooth."""
+        return bool(self.term.func in (sp.Abs, sp.Max, sp.Min) or (self.term.is_Pow and self.term.exp.is_positive))
+
 
 def guards(term: sp.Expr) -> tuple[Guard, ...]:
     """What must hold for `term` to be defined and smooth, inner conditions first."""
-    found: dict[tuple[sp.Expr, bool], Guard] = {}
+    found: dict[tuple[sp.Expr, bool, bool], Guard] = {}
     for part in subterms(term):
         if part.is_Pow and not (part.exp.is_Integer and part.exp.p > 0):
             inner, positive = part.base, not part.exp.is_Integer
@@ -86,14 +91,16 @@ def guards(term: sp.Expr) -> tuple[Guard, ...]:
             inner, positive = part.args[0], part.func is sp.log
         elif part.func in (sp.Max, sp.Min):
             for i, arg in enumerate(part.args[:-1]):
-                found.setdefault((gap := arg - part.func(*part.args[i + 1 :]), False), Guard(part, gap, False))
+                found.setdefault((gap := arg - part.func(*part.args[i + 1 :]), False, True), Guard(part, gap, False))
             continue
         elif part.func in (sp.tan, sp.cot):
             inner, positive = (sp.cos if part.func is sp.tan else sp.sin)(part.args[0]), False
         else:
             continue
         if symbols_of(inner):
-            found.setdefault((inner, positive), Guard(part, inner, positive))
+            # sqrt(x) must not stand in for log(x): only one of them has a value at 0.
+            guard = Guard(part, inner, positive)
+            found.setdefault((inner, positive, guard.is_kink), guard)
     return tuple(found.values())
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import gcd
+
 from flint import fmpq, fmpq_poly
 
 from exactopt.numbers.bracket import Bracket, horner, precision, to_rational
@@ -21,6 +23,9 @@ def real_roots(polynomial: Polynomial, low: Real | None = None, high: Real | Non
     elif all(c.q is not None for c in polynomial.coefficients):
         factors = fmpq_poly([c.q for c in polynomial.coefficients]).factor()[1]
         roots = sorted(root for factor, _ in factors for root in _irreducible_roots(factor))
+    elif (power := _inner_power(polynomial)) * 2 >= polynomial.degree:
+        values = _by_formula(Polynomial(polynomial.coefficients[::power]))
+        roots = sorted([*_radicals([value for value in values if value], power), *(v for v in values if not v)])
     else:
         roots = _by_isolation(polynomial, low, high)
     return [root for root in roots if (low is None or root >= low) and (high is None or root <= high)]
@@ -47,11 +52,16 @@ def _by_formula(polynomial: Polynomial) -> list[Real]:
     return [(-b - spread) * scale, (spread - b) * scale]
 
 
+def _inner_power(polynomial: Polynomial) -> int:
+    """The greatest n for which it is plainly a polynomial in tⁿ."""
+    return gcd(*(i for i, c in enumerate(polynomial.coefficients) if c.q != 0))
+
+
 def _irreducible_roots(factor: fmpq_poly) -> list[Real]:
     coefficients = tuple(Real(c) for c in factor.coeffs())
     if factor.degree() <= 2:
         return _by_formula(Polynomial(coefficients))
-    power = next(n for n in range(factor.degree(), 0, -1) if not any(c for i, c in enumerate(coefficients) if i % n))
+    power = _inner_power(Polynomial(coefficients))
     if factor.degree() <= 2 * power:
         return _radicals(_by_formula(Polynomial(coefficients[::power])), power)
     with precision(64):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from pickle import PicklingError
+from typing import Any, NoReturn
 
 import mpmath
 import sympy as sp
@@ -32,6 +33,9 @@ class ExactNumber(sp.AtomicExpr):
 
     def __deepcopy__(self, memo: Any) -> ExactNumber:
         return self
+
+    def __reduce_ex__(self, protocol: Any) -> NoReturn:
+        raise PicklingError(f"{self} has no closed form and cannot be pickled; keep its digits, as sympy.N(value, 50)")
 
     def sort_key(self, order: Any = None) -> Any:
         return self.class_key(), (1, self._hashable_content()), sp.S.One.sort_key(), sp.S.One

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from exactopt.errors import InputError
@@ -111,6 +111,15 @@ class ConvexSet(ABC):
     @cached_property
     def some_point(self) -> Vector:
         return self.project(zeros(self.size)).point
+
+    @cached_property
+    def tightened_rows(self) -> list[Row]:
+        """The rows, with an equation for each inequality that is active on the whole set, as in 1 <= w <= 1."""
+        leasts = (None if row.equality else self.least(row.a) for row in self.rows)
+        return [
+            replace(row, equality=True) if least is not None and least == row.b else row
+            for row, least in zip(self.rows, leasts)
+        ]
 
     @cached_property
     def directions(self) -> list[Vector]:

@@ -30,35 +30,36 @@ def alternatives(equation: sp.Expr, unknowns: Collection[sp.Symbol], bounds: Bou
     return list(dict.fromkeys(found))
 
 
-def _weights(term: sp.Expr, unknowns: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
-    weights: dict[sp.Expr, sp.Expr] = {}
+def weights(term: sp.Expr, unknowns: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+    """The coefficient of each term of a sum."""
+    found: dict[sp.Expr, sp.Expr] = {}
     for summand in sp.Add.make_args(term):
         weight, rest = summand.as_independent(*unknowns, as_Add=False)
-        weights[rest] = weights.get(rest, sp.S.Zero) + weight
-    return weights
+        found[rest] = found.get(rest, sp.S.Zero) + weight
+    return found
 
 
 def _without_logarithms(term: sp.Expr, unknowns: Collection[sp.Symbol]) -> sp.Expr | None:
     """c + Σ n log(u) = 0 becomes Π uⁿ = exp(-c)."""
-    weights = _weights(term, unknowns)
-    constant = weights.pop(sp.S.One, sp.S.Zero)
-    if not weights or any(rest.func is not sp.log for rest in weights):
+    found = weights(term, unknowns)
+    constant = found.pop(sp.S.One, sp.S.Zero)
+    if not found or any(rest.func is not sp.log for rest in found):
         return None
-    unit = next(iter(weights.values()))
-    ratios = [sp.cancel(weight / unit) for weight in weights.values()]
+    unit = next(iter(found.values()))
+    ratios = [sp.cancel(weight / unit) for weight in found.values()]
     if symbols_of(unit) or not all(ratio.is_Rational for ratio in ratios):
         return None
     common = sp.ilcm(1, *(ratio.q for ratio in ratios))
-    sides = [sp.Mul(*(u.args[0] ** abs(r * common) for u, r in zip(weights, ratios) if r * s > 0)) for s in (1, -1)]
+    sides = [sp.Mul(*(u.args[0] ** abs(r * common) for u, r in zip(found, ratios) if r * s > 0)) for s in (1, -1)]
     return sides[0] - sp.exp(sp.expand(-constant * common / unit)) * sides[1]
 
 
 def _without_exponentials(term: sp.Expr, unknowns: Collection[sp.Symbol], bounds: Bounds) -> sp.Expr | None:
     """A exp(p) + B exp(q) = 0 becomes p - q = log(-B/A)."""
-    weights = _weights(sp.powsimp(term, combine="exp"), unknowns)
-    if len(weights) != 2 or not all(rest == 1 or rest.func is sp.exp for rest in weights):
+    found = weights(sp.powsimp(term, combine="exp"), unknowns)
+    if len(found) != 2 or not all(rest == 1 or rest.func is sp.exp for rest in found):
         return None
-    (p, a), (q, b) = ((sp.S.Zero if rest == 1 else rest.exp, weight) for rest, weight in weights.items())
+    (p, a), (q, b) = ((sp.S.Zero if rest == 1 else rest.exp, weight) for rest, weight in found.items())
     return p - q - sp.log(-b / a) if bounds(a).avoids_zero and bounds(-b * a).positive else None
 
 

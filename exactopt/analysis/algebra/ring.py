@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -12,7 +13,7 @@ from exactopt.numbers.calculus import symbols_of
 from exactopt.numbers.formula import from_sympy
 from exactopt.numbers.real import ZERO, Real
 
-Poly = fmpq_mpoly
+Poly: TypeAlias = fmpq_mpoly
 
 
 class NotAlgebraic(Undecided):

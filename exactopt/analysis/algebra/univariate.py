@@ -67,7 +67,8 @@ def _last_needed(h: sp.Expr, t: sp.Symbol, middle: Real, end: Bound, side: int) 
         return end
     for k in _APPROACHES:
         point = middle + side * 2**k if end is None else end + (middle - end) / 2**k
-        ranges = on_interval(t, *((point, end) if side > 0 else (end, point)), guards(h))
+        low, high = (point, end) if side > 0 else (end, point)
+        ranges = on_interval(t, low, high, guards(h))
         # If a derivative keeps the sign that the lower ones have at the point, h moves away from zero.
         slope, sign = h, Formula([h], [t]).at([point])[0].sign()
         for _ in range(4 if sign else 0):

@@ -176,13 +176,15 @@ def _paths(model: Model, local: Local, second: SecondOrder | None) -> Iterator[t
     special = [local.descent] + ([second.form.witness, *second.form.rays, *second.form.lines] if second else [])
     directions = [la.scale(side, v) for v in special if v is not None for side in (1, -1)] + directions
     yield from ((d,) for d in directions)
-    bends = [la.scale(factor, v) for v in (inward(local), *directions[:12]) if v for factor in (1, Real(1, 2), 4)]  # type: ignore[arg-type]
+    bends = [la.scale(factor, v) for v in (inward(local), *directions[:12]) if v for factor in (1, Real(1, 2), 4)]
     for shape in ((0, 1), (None, 0, 1), (0, None, 1)):
         for pair in product(directions[:12], bends):
             yield tuple(la.zeros(model.size) if i is None else pair[i] for i in shape)
 
 
 def _descending_path(model: Model, local: Local, second: SecondOrder | None, budget: Budget) -> Path | None:
+    if model.is_on_an_edge(local.x):
+        return None
     for terms in _paths(model, local, second):
         budget.spend(6)
         path = _along(local.x, terms)
@@ -194,6 +196,9 @@ def _descending_path(model: Model, local: Local, second: SecondOrder | None, bud
 
 def _neighbourhood(model: Model, local: Local, second: SecondOrder | None, budget: Budget) -> Neighbourhood | None:
     better = Constraint(model.f.expression, "<", to_sympy(local.value))
+    edge = model.is_on_an_edge(local.x)
+    pairs = zip(model.description, model.conditions)
+    relevant = [relation for relation, c in pairs if c in local.active or (edge and c.g.guards)]
     for radius in (Real(1, 8), Real(1, 256)):
         sides = tuple(
             (rational_between(c - radius * 2, c - radius / 2), rational_between(c + radius / 2, c + radius * 2))
@@ -201,7 +206,6 @@ def _neighbourhood(model: Model, local: Local, second: SecondOrder | None, budge
         )
         box = [Constraint(to_sympy(a), "<", x) for x, (a, _) in zip(model.variables, sides)]
         box += [Constraint(x, "<", to_sympy(b)) for x, (_, b) in zip(model.variables, sides)]
-        relevant = [relation for relation, c in zip(model.description, model.conditions) if c in local.active]
-        if find_point([better, *box, *relevant], model.variables, budget, solid=not relevant) is None:
+        if find_point([better, *box, *relevant], model.variables, budget, solid=not relevant and not edge) is None:
             return Neighbourhood(sides)
     return None

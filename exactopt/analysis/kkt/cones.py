@@ -47,7 +47,8 @@ def form_on_cone(form: Matrix, rows: Sequence[Row], budget: Budget) -> FormOnCon
 def _on_weights(form: Matrix, free: int, budget: Budget) -> tuple[int, Vector | None]:
     """The first `free` weights may have either sign. In each orthant, the least value on the simplex is taken at the
     only stationary point of some face."""
-    size, best = len(form), (1, None)
+    size = len(form)
+    best: tuple[int, Vector | None] = (1, None)
     if la.definiteness(form)[0] > 0:
         return best
     for count in range(1, size + 1):
@@ -59,7 +60,7 @@ def _on_weights(form: Matrix, free: int, budget: Budget) -> tuple[int, Vector | 
                 *weights, value = (row[-1] for row in rows)
                 if len(pivots) > count and all(w > 0 for w in weights) and value.sign() < best[0]:
                     placed = {i: w * s for i, w, s in zip(face, weights, signs)}
-                    best = value.sign(), tuple(placed.get(i, ZERO) for i in range(size))  # type: ignore[assignment]
+                    best = value.sign(), tuple(placed.get(i, ZERO) for i in range(size))
                     if value < 0:
                         return best
     return best

@@ -125,10 +125,8 @@ def lower_bound(model: Model, value: Real, strict: bool, solid: bool, budget: Bu
     `solid` says that the set is the closure of its interior.
     """
     with suppress(Undecided, DomainError):
-        smooth = all(g.term.func is sp.log or (g.term.is_Pow and g.term.exp.is_negative) for g in model.f.guards)
-        span = (model.ranges if smooth and model.guards == model.f.guards else model.plain_ranges).sharp(
-            model.f.expression - to_sympy(value)
-        )
+        smooth = all(g.term.func is sp.log or (g.term.is_Pow and g.term.exp.is_negative) for g in model.guards)
+        span = (model.ranges if smooth else model.plain_ranges).sharp(model.f.expression - to_sympy(value))
         if span.positive if strict else span.nonnegative:
             return Existence("ranges")
     with suppress(Undecided, DomainError):
@@ -139,7 +137,7 @@ def lower_bound(model: Model, value: Real, strict: bool, solid: bool, budget: Bu
             return Existence("product")
     with suppress(Undecided):
         below = Constraint(model.f.expression, "<=" if strict else "<", to_sympy(value))
-        solid = solid and not strict and not any(g.positive for g in model.guards)
+        solid = solid and not strict and not any(g.positive or g.is_kink for g in model.guards)
         if find_point([below, *model.description], model.variables, budget.part(2), solid) is None:
             return Existence("cells")
     return None

@@ -19,12 +19,18 @@ from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.numbers.tidy import tidy
 from exactopt.sets.base import Descent, EmptySet, Row
-from exactopt.sets.constraint import Constraint
+from exactopt.sets.constraint import Constraint, Relation
 from exactopt.sets.polyhedron import Polyhedron
 from exactopt.sets.quadratic_programme import nearest
 
 _SATISFIED = {"<=": (-1, 0), ">=": (-1, 0), "<": (-1,), ">": (-1,), "=": (0,)}
-_OPPOSITE = {"<=": (">",), ">=": ("<",), "<": (">=",), ">": ("<=",), "=": ("<", ">")}
+_OPPOSITE: dict[Relation, tuple[Relation, ...]] = {
+    "<=": (">",),
+    ">=": ("<",),
+    "<": (">=",),
+    ">": ("<=",),
+    "=": ("<", ">"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,27 +43,31 @@ class Family:
     polyhedron: Polyhedron | None = None
 
     def contains(self, x: Vector, variables: Sequence[sp.Symbol]) -> bool:
-        return all(_holds(relation, variables, x) for relation in self.relations)
+        return all(holds(relation, variables, x) for relation in self.relations)
 
     def lies_in(self, other: Family, variables: Sequence[sp.Symbol], budget: Budget) -> bool:
         if self.value != other.value or not other.contains(self.sample, variables):
             return False
         if self.polyhedron and other.polyhedron:
             return all(_is_implied(row, self.polyhedron) for row in other.polyhedron.rows)
-        outside = (replace(r, relation=op) for r in other.relations for op in _OPPOSITE[r.relation])  # type: ignore[arg-type]
+        outside = (replace(r, relation=op) for r in other.relations for op in _OPPOSITE[r.relation])
         return all(find_point([*self.relations, relation], variables, budget) is None for relation in outside)
 
 
 @dataclass
 class Parts:
-    """What is real and feasible of an infinite set of solutions. On `singular` ones the gradients are dependent."""
+    """What is real and feasible of an infinite set of solutions. On `singular` ones the gradients are dependent.
+
+    Solutions that are infinite over the complex numbers may be `finite` over the reals; then `points` has them all.
+    """
 
     families: list[Family] = field(default_factory=list)
     points: list[Vector] = field(default_factory=list)
     singular: list[Vector] = field(default_factory=list)
+    finite: bool = False
 
 
-def _holds(relation: Constraint, variables: Sequence[sp.Symbol], x: Vector) -> bool:
+def holds(relation: Constraint, variables: Sequence[sp.Symbol], x: Vector) -> bool:
     try:
         return Formula([relation.g], variables).at(x)[0].sign() in _SATISFIED[relation.relation]
     except DomainError:
@@ -73,8 +83,10 @@ def _relation(row: Row, variables: Sequence[sp.Symbol], strict: bool = False) ->
     *a, b = la.primitive((*row.a, row.b) if len(row.support) > 1 else (*row.a, ZERO))
     sign = a[row.support[0]].sign()
     b = b if len(row.support) > 1 else row.b / abs(row.a[row.support[0]])
-    relation = "=" if row.equality else ("<" if sign > 0 else ">") + "=" * (not strict)
-    return Constraint(affine(la.scale(sign, tuple(a)), ZERO, variables), relation, to_sympy(b * sign))  # type: ignore[arg-type]
+    below: Relation = "<" if strict else "<="
+    above: Relation = ">" if strict else ">="
+    relation: Relation = "=" if row.equality else below if sign > 0 else above
+    return Constraint(affine(la.scale(sign, tuple(a)), ZERO, variables), relation, to_sympy(b * sign))
 
 
 def of_polyhedron(model: Model, rows: Sequence[Row]) -> Parts:
@@ -135,8 +147,14 @@ def of_component(
     regular = Constraint(determinant, ">", zero)
     found, groups, binding = Parts(), list[tuple[Real, list[Vector]]](), set[Constraint]()
     watched = [component.reduce(r.g) for r in (*limits, *signs, regular)]
-    for x, size in cells(own, variables, budget, watched):
-        failed = [relation for relation in (*limits, regular, *signs) if not _holds(relation, variables, x)]
+    samples_with_sizes = list(cells(own, variables, budget, watched))
+    if not any(size for _, size in samples_with_sizes):
+        return Parts(
+            points=[la.tidied(x) for x, _ in samples_with_sizes if all(holds(r, variables, x) for r in extra)],
+            finite=True,
+        )
+    for x, size in samples_with_sizes:
+        failed = [relation for relation in (*limits, regular, *signs) if not holds(relation, variables, x)]
         binding.update(failed[:1])
         if failed and failed[0] in limits:
             continue
@@ -150,8 +168,10 @@ def of_component(
                 groups.append((value, group := []))
             group.append(la.tidied(x))
     for value, samples in groups:
+        # The other relations may hold at an isolated point too, where f has another value.
+        mixed = len(groups) > 1 or any(v is not None and v != value for v in map(model.f.value_or_none, found.points))
         relations = [*own, *(r for r in (*limits, regular, *signs) if r in binding)]
-        relations += [Constraint(objective, "=", to_sympy(value))] * (len(groups) > 1)
+        relations += [Constraint(objective, "=", to_sympy(value))] * mixed
         sample = min(samples, key=lambda x: sum(entry.q is None for entry in x))
         found.families.append(Family(tuple(relations), sample, value))
     return found

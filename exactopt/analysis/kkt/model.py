@@ -13,14 +13,14 @@ from exactopt.analysis.convexity import Chord, Convexity, convexity
 from exactopt.analysis.ranges import Ranges
 from exactopt.errors import InputError
 from exactopt.numbers.calculus import Guard, as_quadratic
-from exactopt.numbers.formula import from_sympy
+from exactopt.numbers.formula import Formula, from_sympy
 from exactopt.numbers.function import Function
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.problem import Problem
 from exactopt.sets.base import ConvexSet, EmptySet, Row, Unsupported
-from exactopt.sets.constraint import Constraint
+from exactopt.sets.constraint import Constraint, Relation
 from exactopt.sets.recognition import polyhedron, recognise
 from exactopt.sets.shapes import shape_of
 
@@ -182,6 +182,30 @@ class Model:
         """At a feasible point."""
         return [c for c in self.conditions if c in known or c.equality or not c.g(x)]
 
+    @cached_property
+    def kinks(self) -> list[sp.Expr]:
+        """What is in a root or an absolute value, and may vanish where that matters."""
+        squared = {guard for c in self.conditions if c.boundary is not c.g.expression for guard in c.g.guards}
+        kinks = [g for g in self.guards if g.is_kink and (g in self.f.guards or g not in squared)]
+        return list(dict.fromkeys(g.inner for g in kinks if not self.plain_ranges.sharp(g.inner).avoids_zero))
+
+    @cached_property
+    def _edges(self) -> Formula:
+        """What is under a root, unless the linear constraints keep it from being negative."""
+        roots = [g.inner for g in self.guards if g.positive and g.is_kink]
+        around = Ranges(self.variables, polyhedron(self.rows, self.size).extent) if roots else self._everywhere
+        return Formula([inner for inner in roots if not around.sharp(inner).nonnegative], self.variables)
+
+    def is_on_an_edge(self, x: Vector) -> bool:
+        """Whether the domain of a root may end at this feasible point. That is a constraint with no multiplier."""
+        return not all(self._edges.at(x))
+
+    @property
+    def has_implicit_equations(self) -> bool:
+        """Whether the linear constraints leave no interior."""
+        around = polyhedron(self.rows, self.size)
+        return any(row.equality for row in around.tightened_rows)
+
     def as_typed(self, multipliers: Vector) -> Vector:
         """One for each constraint as typed: a piecewise linear one gets the sum over its pieces."""
         totals = [ZERO] * len(self.problem.constraints)
@@ -191,10 +215,9 @@ class Model:
 
     def with_objective(self, objective: sp.Expr, closed: bool = False) -> Model:
         """The same constraints, or their closure, with another function to minimise."""
-        relax = {"<": "<=", ">": ">="} if closed else {}
+        relax: dict[Relation, Relation] = {"<": "<=", ">": ">="} if closed else {}
         constraints = [
-            Constraint(c.left, relax.get(c.relation, c.relation), c.right, c.line)  # type: ignore[arg-type]
-            for c in self.problem.constraints
+            Constraint(c.left, relax.get(c.relation, c.relation), c.right, c.line) for c in self.problem.constraints
         ]
         return Model(Problem(objective, constraints, self.variables))
 

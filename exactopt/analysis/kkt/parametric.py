@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, permutations
 
 import sympy as sp
 
@@ -222,7 +222,7 @@ class _Case:
         if any(value.has(sp.I, sp.zoo, sp.nan) for value in values.values()):
             return None
         needs = [
-            (g.inner, ">" if g.positive else "!=")
+            (g.inner, ">=" if g.is_kink else ">" if g.positive else "!=")
             for value in values.values()
             for g in guards(value)
             if g.term.func is not sp.Abs
@@ -234,7 +234,7 @@ class _Case:
             for i, c in enumerate(problem.constraints)
             if i not in self.active
         ]
-        condition = []
+        condition, needed = [], []
         for term, op in needs:
             term = self._without_known_factors(term)
             span = self.given.range(term)
@@ -242,10 +242,20 @@ class _Case:
                 return None
             if not {">": span.positive, ">=": span.nonnegative, "!=": span.avoids_zero}[op]:
                 condition.append(_relation(term, op))
+                needed.append((term, op))
+        if any(self._excludes(a, b) for a, b in permutations(needed, 2)):
+            return None
         x = tuple(values[symbol] for symbol in problem.variables)
         multipliers = tuple(values.get(m, zero) for m in self.result.multipliers)
         value = _neat(problem.f.expression.xreplace(values))
         return Branch(tuple(i + 1 for i in self.chosen), tuple(dict.fromkeys(condition)), x, multipliers, value)
+
+    def _excludes(self, first: tuple[sp.Expr, str], second: tuple[sp.Expr, str]) -> bool:
+        """Whether one term being positive makes the other, which must not be, negative."""
+        if first[1] != ">" or second[1] == "!=":
+            return False
+        mark = sp.Dummy(positive=True)
+        return bool(second[0].xreplace({first[0]: mark}).is_negative)
 
     def _without_known_factors(self, term: sp.Expr) -> sp.Expr:
         kept = sp.S.One

@@ -16,7 +16,7 @@ from exactopt.sets.quadratic_programme import ActiveSet, nearest
 
 @dataclass(frozen=True)
 class Local:
-    """`normals` are the active constraints' gradients; they and `gradient` are None where one does not exist.
+    """`normals` are the active constraints' gradients; they and `gradient` are None at a kink or a domain's edge.
 
     `multipliers` has an entry for every condition. Without them, `descent` lowers f and breaks no constraint, both to
     first order.
@@ -61,6 +61,8 @@ def solve_multipliers(normals: Sequence[Vector], gradient: Vector) -> Vector | N
 def examine(model: Model, x: Vector, value: Real, tangent_to: Sequence[Condition] | None = None) -> Local:
     """`tangent_to` are conditions known to be active, whose gradients are known to be dependent together with f's."""
     active = tuple(model.active(x, tangent_to or ()))
+    if model.is_on_an_edge(x):
+        return Local(x, value, active)
     try:
         local = Local(x, value, active, model.f.gradient(x), tuple(c.g.gradient(x) for c in active))
     except DomainError:

@@ -71,6 +71,10 @@ def _apply(op: str, args: list[Series], detail: Any) -> Series:
         return series.through([cycle[(order + (op == "cos")) % 4] for order in range(ORDER)])
     if op in ("abs", "sign") and start:
         return Series([Real(start.sign())]) * series if op == "abs" else Series([Real(start.sign())])
+    if op == "abs":
+        # Only t > 0 is of interest.
+        change = series.first_change()
+        return Series([Real(change[1].sign())]) * series if change else series
     raise DomainError("no Taylor series")
 
 

@@ -13,22 +13,26 @@ import sympy as sp
 from exactopt.analysis.algebra.cells import find_point
 from exactopt.analysis.budget import Budget
 from exactopt.analysis.kkt import escape, existence, quadratic
-from exactopt.analysis.kkt.cases import Analysis, Findings, best_value
+from exactopt.analysis.kkt.cases import Analysis
 from exactopt.analysis.kkt.classification import Classification, classify
 from exactopt.analysis.kkt.escape import Escape
 from exactopt.analysis.kkt.existence import Existence
 from exactopt.analysis.kkt.families import Family
+from exactopt.analysis.kkt.findings import Findings
 from exactopt.analysis.kkt.model import Model
 from exactopt.analysis.kkt.points import Local, examine
 from exactopt.errors import OutOfTime, Undecided
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import Real
+from exactopt.problem import Problem
 from exactopt.sets.base import EmptySet
+from exactopt.sets.constraint import Constraint
 
 FULL_BUDGET = 400_000
 # A convex problem with more cases than this is not worked through them all.
 _MOST_CASES_IN_FULL = 32
+_WINDOW = sp.Integer(4)
 
 
 @dataclass
@@ -108,19 +112,32 @@ def _find_candidates(model: Model, found: Findings, budget: Budget) -> None:
         found.shortcut, found.complete = "unique", True
 
 
+def _look_in_a_window(model: Model, found: Findings, budget: Budget) -> None:
+    """Sines have infinitely many stationary points. Those of about one period may attain a lower bound."""
+    sides = [Constraint(side * x, "<=", _WINDOW) for x in model.variables for side in (1, -1)]
+    window, inside = Problem(model.f.expression, [*model.problem.constraints, *sides], model.variables), Findings()
+    with suppress(Undecided, EmptySet):
+        Analysis(Model(window), inside, budget).run(stop_when_unique=False)
+    for x in inside.samples:
+        found.consider(model, x)
+
+
 def _decide(solution: Solution, budget: Budget) -> None:
     model, found = solution.model, solution.findings
     model.region  # noqa: B018 - raises EmptySet
     _find_candidates(model, found, budget.part(2))
-    best = best_value(found)
+    if not found.complete and model.f.expression.has(sp.sin, sp.cos):
+        _look_in_a_window(model, found, budget.part(3))
+    best = found.best_value
     theorem = existence.by_theorem(model, budget)
     if model.is_convex and (found.points or found.families):
         solution.status, solution.value, solution.existence = "solved", best, theorem or Existence("convex")
+        found.irregular[:] = filter(solution.is_optimal, found.irregular)
         return
     if theorem and found.all_candidates:
         solution.status, solution.value, solution.existence = "infeasible" if best is None else "solved", best, theorem
         return
-    starts = [p.x for p in (*found.points, *found.irregular)] + [family.sample for family in found.families]
+    starts = found.samples
     if not starts:
         if (start := _feasible_point(model, budget)) is None:
             solution.status, solution.existence = "infeasible", Existence("no-point")
@@ -132,16 +149,16 @@ def _decide(solution: Solution, budget: Budget) -> None:
 
 
 def _feasible_point(model: Model, budget: Budget) -> Vector | None:
-    if not model.broken(model.region.some_point):
-        return model.region.some_point
+    for level in (0, 1, -1, 10):
+        if not model.broken(x := model.region.project((Real(level),) * model.size).point):
+            return x
     with suppress(Undecided):
         # A closed set that is not empty has a point nearest to the origin.
         nearest, found = model.with_objective(sp.Add(*(x**2 for x in model.variables))), Findings()
         if existence.is_closed_and_continuous(nearest):
             Analysis(nearest, found, budget.part(3)).run(stop_when_unique=False)
-            points = [p.x for p in (*found.points, *found.irregular)] + [family.sample for family in found.families]
-            if points or found.all_candidates:
-                return points[0] if points else None
+            if found.samples or found.all_candidates:
+                return next(iter(found.samples), None)
     return find_point(model.description, model.variables, budget.part(2))
 
 
@@ -151,25 +168,24 @@ def _without_a_theorem(solution: Solution, starts: Sequence[Vector], best: Real 
     guesses = chain([escape.line(starts[0], ray)] if ray else [], escape.rays(model, starts, budget))
     route = escape.search(model, guesses, budget.part(4))
     if route is None or route.limit is not None:
-        solid = found.all_candidates and found.qualified and not model.equations
+        solid = found.all_candidates and found.qualified and not model.equations and not model.has_implicit_equations
         if best is not None and (proof := existence.lower_bound(model, best, False, solid, budget)):
-            solution.status, solution.value, solution.existence = "solved", best, solution.existence or proof
+            solution.status, solution.value, solution.existence = "solved", best, proof
             return
         if _through_the_closure(solution, starts, best, budget):
             return
         route = escape.search(
             model, chain([route.curve] if route else [], escape.curves(model, starts)), budget.part(2)
         )
-    if route is not None and route.limit is None:
+    if route is None:
+        return
+    if route.limit is None:
         solution.status, solution.escape = "unbounded", route
-    elif route is not None and route.limit is not None and (best is None or route.limit < best):
-        if proof := existence.lower_bound(model, route.limit, True, False, budget):
-            solution.status, solution.value, solution.existence, solution.escape = (
-                "not-attained",
-                route.limit,
-                proof,
-                route,
-            )
+    elif (best is None or route.limit < best) and (
+        proof := existence.lower_bound(model, route.limit, True, False, budget)
+    ):
+        solution.status, solution.value = "not-attained", route.limit
+        solution.existence, solution.escape = proof, route
 
 
 def _through_the_closure(solution: Solution, starts: Sequence[Vector], best: Real | None, budget: Budget) -> bool:

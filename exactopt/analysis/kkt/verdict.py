@@ -37,7 +37,7 @@ class Verdict:
     @property
     def multipliers(self) -> Vector | None:
         """One for each constraint as typed, if it is a KKT point."""
-        found = self.local and self.local.multipliers
+        found = self.local.multipliers if self.local else None
         return None if found is None else self.model.as_typed(found)
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exactopt.analysis.kkt.cases import Case, Trial
 from exactopt.analysis.kkt.escape import Escape, T
 from exactopt.analysis.kkt.families import Family
+from exactopt.analysis.kkt.findings import Case, Trial
 from exactopt.analysis.kkt.model import Condition, Model
 from exactopt.analysis.kkt.parametric import ByCases
 from exactopt.analysis.kkt.solution import Solution
@@ -73,7 +73,7 @@ def _setting(pen: Pen, conditions: Conditions, solution: Solution) -> None:
     pen.paragraph()
     if conditions.carriers and model.is_linearly_constrained:
         pen.say("kkt.linear-qualification")
-    elif conditions.carriers and found.all_candidates and not found.shortcut:
+    elif conditions.carriers and found.all_candidates and not found.shortcut and not (found.qualified and model.kinks):
         pen.say("kkt.qualified" if found.qualified else "kkt.not-qualified")
 
 
@@ -136,11 +136,12 @@ def _case(pen: Pen, conditions: Conditions, case: Case, with_system: bool) -> No
     if with_system and (system := conditions.system(_numbers(case.active))):
         pen.say("kkt.system")
         pen.flow(system)
+    trials = [t for t in case.trials if not case.infinite or t.verdict in ("kkt", "dependent")]
     if not case.solved:
         pen.say("kkt.unsolved")
-    elif not case.trials and not case.families:
+    elif not trials and not case.families:
         pen.say("kkt.none-valid" if case.infinite else "kkt.no-solution")
-    lines = [_trial(pen, conditions, case, trial) for trial in case.trials]
+    lines = [_trial(pen, conditions, case, trial) for trial in trials]
     lines += [pen.words("kkt.family", relations=_relations(pen, family)) for family in case.families]
     if case.solved and lines:
         pen.say("kkt.valid-solutions" if case.infinite else "kkt.solutions" if lines[1:] else "kkt.solution")
