@@ -12,7 +12,7 @@ class Case:
 
     objective: str
     constraints: tuple[str, ...]
-    start: str
+    start: str = ""
     iterations: int = 5
     method: str = "frank-wolfe"
     more: str = ""
@@ -20,10 +20,12 @@ class Case:
     @property
     def text(self) -> str:
         key = "equations" if self.method == "newton-raphson" else "minimize"
-        lines = [f"{key}: {self.objective}", f"method: {self.method}", f"start: ({self.start})"]
+        lines = [f"{key}: {self.objective}", f"method: {self.method}"]
         if self.constraints:
             lines += ["subject to:", *self.constraints]
-        return "\n".join([*lines, f"iterations: {self.iterations}", self.more])
+        if self.start:
+            lines += [f"start: ({self.start})", f"iterations: {self.iterations}"]
+        return "\n".join([*lines, self.more])
 
 
 def _many_rows() -> Case:
@@ -31,6 +33,17 @@ def _many_rows() -> Case:
     rows = [" + ".join(f"{draw(1, 9)}*{x}" for x in names) + f" <= {draw(40, 60)}" for _ in range(20)]
     objective = " + ".join(f"({x} - {draw(1, 4)})**2" for x in names)
     return Case(objective, (*rows, *(f"{x} >= 0" for x in names)), ", ".join("0" * 10))
+
+
+def _kkt(objective: str, *constraints: str) -> Case:
+    return Case(objective, constraints, method="kkt")
+
+
+def _convex_programme() -> Case:
+    draw, names = random.Random(2).randint, [f"x{i}" for i in range(1, 7)]
+    rows = [" + ".join(f"({draw(-3, 9)})*{x}" for x in names) + f" <= {draw(10, 30)}" for _ in range(12)]
+    squares = [f"({x} - {draw(1, 6)})**2" for x in names] + [f"({x} - {y})**2" for x, y in zip(names, names[1:])]
+    return _kkt(" + ".join(squares), *rows)
 
 
 def _many_variables() -> Case:
@@ -88,4 +101,17 @@ METHODS = {
         Case("u**2 + v**2 = 4; v = u**2", (), "1, 1", 10, "newton-raphson"),
     )
 }
-ALL = COMPARED | LARGE | METHODS
+OPTIMALITY = {
+    "linear programme": _kkt("-3*u - 5*v", "u <= 4", "v <= 6", "3*u + 2*v <= 18", "u >= 0", "v >= 0"),
+    "convex programme, 6 variables, 12 rows": _convex_programme(),
+    "cubic on a disc": _kkt(CUBIC, *DISC),
+    "cubic on a cube": _kkt("x*y + y*z - z**3 + x**3", *(f"-1 <= {x} <= 1" for x in "xyz")),
+    "quartic on a cut ellipse": _kkt("x**4 + x*y + y**4 + x**3 - y", "x**2 + 2*y**2 <= 5", "x + y >= -1"),
+    "saddle on two discs": _kkt("u**2 - v**2 + u", "u**2 + v**2 <= 4", "(u - 1)**2 + v**2 <= 4"),
+    "circle of minimisers": _kkt("(u**2 + v**2 - 1)**2", "-2 <= u <= 2", "-2 <= v <= 2"),
+    "cusp": _kkt("-u", "v <= (1 - u)**3", "u >= 0", "v >= 0"),
+    "not attained": _kkt("(u*v - 1)**2 + u**2"),
+    "entropy": _kkt("x*log(x) + y*log(y) + z*log(z)", "x + y + z = 1", "x, y, z >= 0"),
+    "test of a point": Case(CUBIC, DISC, method="optimality", more="point: (-sqrt(2)/2, sqrt(2)/2)"),
+}
+ALL = COMPARED | LARGE | METHODS | OPTIMALITY

@@ -29,7 +29,7 @@ def with_exactopt(case: Case) -> dict:
     eo.loads(WARM_UP.text).solve().latex()
     began = begin()
     run = eo.loads(case.text).solve()
-    point = run.point
+    point = run.point if case.start else ()
     seconds = perf_counter() - began
     run.latex(standalone=True)
     with_sheet = perf_counter() - began
@@ -38,8 +38,8 @@ def with_exactopt(case: Case) -> dict:
         "seconds": seconds,
         "with_sheet": with_sheet,
         "megabytes": peak / 1e6,
-        "updates": len(run.iterations),
-        "status": run.status,
+        "updates": len(run.iterations) if case.start else None,
+        "status": run.conclusion if case.method == "optimality" else run.status,
         "point": [float(entry) for entry in point],
     }
 
@@ -49,8 +49,12 @@ def with_sympy(case: Case) -> dict:
 
     plain_sympy.run(PLAIN_WARM_UP)
     began = begin()
-    point = plain_sympy.run(case)
-    return {"seconds": perf_counter() - began, "point": [float(entry) for entry in point]}
+    try:
+        point = plain_sympy.run(case)
+        return {"seconds": perf_counter() - began, "point": [float(entry) for entry in point]}
+    except Exception as error:
+        # SymPy gives up with errors of many kinds, and any of them is a result.
+        return {"error": repr(error)}
 
 
 if __name__ == "__main__":

@@ -19,18 +19,20 @@ Rows = Iterator[tuple[object, ...]]
 
 
 def measure(side: str, name: str, options: argparse.Namespace) -> dict | None:
-    """The median of the repeats, each in a new process. None if one runs out of time."""
+    """The median of the repeats, each in a new process. None if one runs out of time; an `error` if one fails."""
     command, found = [sys.executable, HERE / "measure.py", side, name], []
     for _ in range(options.repeats):
         try:
             found.append(json.loads(subprocess.check_output(command, timeout=options.limit)))
         except subprocess.TimeoutExpired:
             return None
+        if "error" in found[-1]:
+            return found[-1]
     return sorted(found, key=lambda result: result["seconds"])[len(found) // 2]
 
 
 def milliseconds(result: dict | None, key: str = "seconds") -> str:
-    return "out of time" if result is None else f"{result[key] * 1000:.1f}"
+    return "out of time" if result is None else "fails" if "error" in result else f"{result[key] * 1000:.1f}"
 
 
 def against_sympy(options: argparse.Namespace) -> Rows:
@@ -39,11 +41,13 @@ def against_sympy(options: argparse.Namespace) -> Rows:
     ratios = []
     for name in cases.COMPARED:
         ours, plain = (measure(side, name, options) for side in ("exactopt", "sympy"))
-        if ours and plain:
+        ratio = ""
+        if ours and plain and "error" not in plain:
             if math.dist(ours["point"], plain["point"]) > 1e-12:
                 raise SystemExit(f"{name}: the two sides end at {ours['point']} and {plain['point']}")
             ratios.append(plain["seconds"] / ours["seconds"])
-        yield name, milliseconds(ours), milliseconds(plain), f"{ratios[-1]:.1f}" if ours and plain else ""
+            ratio = f"{ratios[-1]:.1f}"
+        yield name, milliseconds(ours), milliseconds(plain), ratio
     if ratios:
         yield (
             f"geometric mean of the {len(ratios)} that both finish",
@@ -72,6 +76,14 @@ def methods(options: argparse.Namespace) -> Rows:
     return _with_sheets(cases.METHODS, options)
 
 
+def optimality(options: argparse.Namespace) -> Rows:
+    """The KKT analysis, from the text of the exercise to its LaTeX, after import."""
+    yield "exercise", "outcome", "with the sheet, ms"
+    for name in cases.OPTIMALITY:
+        found = measure("exactopt", name, options)
+        yield name, found["status"] if found else "", milliseconds(found, "with_sheet")
+
+
 def command(options: argparse.Namespace) -> Rows:
     """The whole command on a small exercise, beside the import of SymPy."""
     example = HERE.parent / "worked_examples" / "frank_wolfe_quadratic_triangle.opt"
@@ -92,7 +104,7 @@ def command(options: argparse.Namespace) -> Rows:
         yield name, round(seconds * 1000), f"{seconds / medians[0]:.2f}"
 
 
-SUITES = {"sympy": against_sympy, "sheets": sheets, "methods": methods, "command": command}
+SUITES = {"sympy": against_sympy, "sheets": sheets, "methods": methods, "optimality": optimality, "command": command}
 
 
 def main() -> None:
