@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations, islice
 
 import sympy as sp
@@ -79,6 +79,8 @@ class Convexity:
         return self.verdict in ("linear", "strict", "yes")
 
 
+# A run asks, and then the test of its last point asks again.
+@lru_cache(maxsize=1)
 def convexity(f: Function, region: ConvexSet, side: int = 1) -> Convexity:
     study = _Study(f, region, side)
     partial = not study.is_smooth

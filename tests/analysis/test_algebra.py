@@ -7,13 +7,14 @@ import pytest
 import sympy as sp
 
 from exactopt.analysis.algebra import systems
-from exactopt.analysis.algebra.cells import cells, find_point
+from exactopt.analysis.algebra.cells import cells, find_point, rational_between
 from exactopt.analysis.algebra.groebner import dimension, groebner
 from exactopt.analysis.algebra.ring import Ring
 from exactopt.analysis.budget import Budget
 from exactopt.analysis.ranges import Ranges
 from exactopt.errors import Undecided
 from exactopt.numbers.formula import Formula
+from exactopt.numbers.real import Real
 from exactopt.sets.constraint import Constraint
 
 x, y, z = sp.symbols("x y z")
@@ -47,6 +48,12 @@ def test_the_reduced_basis_is_sympys(seed):
 @pytest.mark.parametrize("equations, size", [([x * y, x * z], 2), ([y - x**2, z - x**3], 1), ([x**2, y, z - 1], 0)])
 def test_dimension(equations, size):
     assert dimension(basis_of(equations, [x, y, z])[1], 3) == size
+
+
+def test_a_sample_between_close_roots():
+    low = Real(2).sqrt()
+    high = low + Real(1, 2**200)
+    assert low < rational_between(low, high) < high
 
 
 def test_the_budget_ends_the_work():

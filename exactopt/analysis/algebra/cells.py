@@ -72,8 +72,9 @@ def rational_between(low: Real | None, high: Real | None) -> Real:
         return -rational_between(None if high is None else -high, None if low is None else -low)
     scale = 1
     while True:
-        whole = to_rational(accurate_ball(low * scale, 64 + scale.bit_length()).upper()).floor()
-        for numerator in (whole, whole + 1):
+        # The midpoint is exact, where an end of the ball would be rounded to the working precision.
+        whole = to_rational(accurate_ball(low * scale, 64 + scale.bit_length()).mid()).floor()
+        for numerator in (whole, whole + 1, whole + 2):
             if low < (guess := Real(fmpq(numerator, scale))) and (high is None or guess < high):
                 return guess
         scale *= 2 if scale < 1024 else scale

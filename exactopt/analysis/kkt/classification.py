@@ -20,7 +20,7 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.formula import Formula
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ZERO, Real
-from exactopt.numbers.symbolic import to_sympy
+from exactopt.numbers.symbolic import closed_form, to_sympy
 from exactopt.sets.base import Row
 from exactopt.sets.constraint import Constraint
 
@@ -104,6 +104,12 @@ def _second_order(model: Model, local: Local, budget: Budget) -> SecondOrder | N
     return SecondOrder(hessian, form_on_cone(hessian, rows, budget))
 
 
+def _dearness(local: Local) -> int:
+    """How much slower a Taylor series is here than at a rational point."""
+    numbers = (*local.x, local.value)
+    return 1 if all(n.q is not None for n in numbers) else 4 if all(closed_form(n) for n in numbers) else 30
+
+
 def _along(x: Vector, terms: Sequence[Vector]) -> list[Series]:
     return [Series(coefficients) for coefficients in zip(x, *terms)]
 
@@ -144,7 +150,7 @@ def _valley(model: Model, local: Local, second: SecondOrder | None, budget: Budg
     gradients = [Formula(h.partials, model.variables) for h in (model.f, *(c.g for c, _ in binding))]
     terms, weights = [d], [[m] for _, m in binding]
     for order in range(1, ORDER):
-        budget.spend(20 * size * len(gradients))
+        budget.spend(20 * size * len(gradients) * min(_dearness(local), 5))
         path = _along(local.x, terms)
         slope = expand(gradients[0], path)
         for formula, weight in zip(gradients[1:], weights):
@@ -186,7 +192,7 @@ def _descending_path(model: Model, local: Local, second: SecondOrder | None, bud
     if model.is_on_an_edge(local.x):
         return None
     for terms in _paths(model, local, second):
-        budget.spend(6)
+        budget.spend(6 * _dearness(local))
         path = _along(local.x, terms)
         change = expand(model.f.formula, path)[0].first_change()
         if change and change[1] < 0 and _stays_inside(local.active, path, terms, True):

@@ -108,6 +108,9 @@ class Model:
 
     @cached_property
     def _recognised(self) -> ConvexSet | None:
+        # The problem keeps the set that a run has used, with all that is known of it.
+        with suppress(InputError):
+            return self.problem.feasible_set
         try:
             return recognise(self.problem.constraints, self.variables)
         except Unsupported:
@@ -167,7 +170,7 @@ class Model:
 
     @cached_property
     def is_convex(self) -> bool:
-        return self.has_convex_constraints and self.convexity.holds
+        return self.convexity.holds and self.has_convex_constraints
 
     def broken(self, x: Vector, known: Sequence[Condition] = ()) -> Condition | None:
         """The first condition that fails at `x`. Those in `known` are known to be active."""
