@@ -153,9 +153,11 @@ class _Decomposition:
         if len(point) == self.size:
             yield point, dimension
             return
+        # Each root of a polynomial over another root makes the proofs of zero far longer.
+        dearness = 1 if simple else 10 * 12 ** sum(value.is_deep for value in point)
         sections: list[tuple[Real, dict[str, int]]] = []
         for name, poly in self.levels[len(point)].items():
-            self.budget.spend(cost(poly) * int(poly.total_degree()) ** 2 * (1 if simple else 10) // 2)
+            self.budget.spend(cost(poly) * int(poly.total_degree()) ** 2 * dearness // 2)
             line, vanishes = self._above(poly, point)
             signs |= {name: 0} if vanishes else {}
             for root in real_roots(line):
