@@ -20,7 +20,7 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.formula import Formula
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ZERO, Real
-from exactopt.numbers.symbolic import to_sympy
+from exactopt.numbers.symbolic import closed_form, to_sympy
 from exactopt.sets.base import Row
 from exactopt.sets.constraint import Constraint
 
@@ -104,6 +104,12 @@ def _second_order(model: Model, local: Local, budget: Budget) -> SecondOrder | N
     return SecondOrder(hessian, form_on_cone(hessian, rows, budget))
 
 
+def _dearness(local: Local) -> int:
+    """How much slower a Taylor series is here than at a rational point."""
+    numbers = (*local.x, local.value)
+    return 1 if all(n.q is not None for n in numbers) else 4 if all(closed_form(n) for n in numbers) else 30
+
+
 def _along(x: Vector, terms: Sequence[Vector]) -> list[Series]:
     return [Series(coefficients) for coefficients in zip(x, *terms)]
 
@@ -144,7 +150,7 @@ def _valley(model: Model, local: Local, second: SecondOrder | None, budget: Budg
     gradients = [Formula(h.partials, model.variables) for h in (model.f, *(c.g for c, _ in binding))]
     terms, weights = [d], [[m] for _, m in binding]
     for order in range(1, ORDER):
-        budget.spend(20 * size * len(gradients))
+        budget.spend(20 * size * len(gradients) * min(_dearness(local), 5))
         path = _along(local.x, terms)
         slope = expand(gradients[0], path)
         for formula, weight in zip(gradients[1:], weights):
@@ -176,15 +182,17 @@ def _paths(model: Model, local: Local, second: SecondOrder | None) -> Iterator[t
     special = [local.descent] + ([second.form.witness, *second.form.rays, *second.form.lines] if second else [])
     directions = [la.scale(side, v) for v in special if v is not None for side in (1, -1)] + directions
     yield from ((d,) for d in directions)
-    bends = [la.scale(factor, v) for v in (inward(local), *directions[:12]) if v for factor in (1, Real(1, 2), 4)]  # type: ignore[arg-type]
+    bends = [la.scale(factor, v) for v in (inward(local), *directions[:12]) if v for factor in (1, Real(1, 2), 4)]
     for shape in ((0, 1), (None, 0, 1), (0, None, 1)):
         for pair in product(directions[:12], bends):
             yield tuple(la.zeros(model.size) if i is None else pair[i] for i in shape)
 
 
 def _descending_path(model: Model, local: Local, second: SecondOrder | None, budget: Budget) -> Path | None:
+    if model.is_on_an_edge(local.x):
+        return None
     for terms in _paths(model, local, second):
-        budget.spend(6)
+        budget.spend(6 * _dearness(local))
         path = _along(local.x, terms)
         change = expand(model.f.formula, path)[0].first_change()
         if change and change[1] < 0 and _stays_inside(local.active, path, terms, True):
@@ -194,6 +202,9 @@ def _descending_path(model: Model, local: Local, second: SecondOrder | None, bud
 
 def _neighbourhood(model: Model, local: Local, second: SecondOrder | None, budget: Budget) -> Neighbourhood | None:
     better = Constraint(model.f.expression, "<", to_sympy(local.value))
+    edge = model.is_on_an_edge(local.x)
+    pairs = zip(model.description, model.conditions)
+    relevant = [relation for relation, c in pairs if c in local.active or (edge and c.g.guards)]
     for radius in (Real(1, 8), Real(1, 256)):
         sides = tuple(
             (rational_between(c - radius * 2, c - radius / 2), rational_between(c + radius / 2, c + radius * 2))
@@ -201,7 +212,6 @@ def _neighbourhood(model: Model, local: Local, second: SecondOrder | None, budge
         )
         box = [Constraint(to_sympy(a), "<", x) for x, (a, _) in zip(model.variables, sides)]
         box += [Constraint(x, "<", to_sympy(b)) for x, (_, b) in zip(model.variables, sides)]
-        relevant = [relation for relation, c in zip(model.description, model.conditions) if c in local.active]
-        if find_point([better, *box, *relevant], model.variables, budget, solid=not relevant) is None:
+        if find_point([better, *box, *relevant], model.variables, budget, solid=not relevant and not edge) is None:
             return Neighbourhood(sides)
     return None
