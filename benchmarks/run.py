@@ -13,6 +13,7 @@ from pathlib import Path
 from time import perf_counter
 
 import cases
+from exams import exams
 
 HERE = Path(__file__).parent
 Rows = Iterator[tuple[object, ...]]
@@ -92,7 +93,7 @@ def command(options: argparse.Namespace) -> Rows:
         yield name, round(seconds * 1000), f"{seconds / medians[0]:.2f}"
 
 
-SUITES = {"sympy": against_sympy, "sheets": sheets, "methods": methods, "command": command}
+SUITES = {"sympy": against_sympy, "sheets": sheets, "methods": methods, "command": command, "exams": exams}
 
 
 def main() -> None:

@@ -17,9 +17,10 @@ import sympy as sp
 
 from exactopt import files, reading
 from exactopt.errors import InputError
-from exactopt.exams.from_python import Question, entry
-from exactopt.exams.papers import Writer, write_exam
+from exactopt.exams.from_python import exam_text, place
+from exactopt.exams.papers import write_exam
 from exactopt.exams.saving import save
+from exactopt.exams.writer import Writer
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, natural_order
@@ -220,14 +221,17 @@ def exam(
     `questions` is a list of `Question`, or the path of an exam file. With a list, `options` may give the heading:
     course, title, date, duration, instructions. The others are those of a sheet, such as `lang`.
     """
+    settings = options.pop("settings", None)
     if isinstance(questions, (str, os.PathLike)):
-        text, base = reading.decode(files.read(questions)), os.path.dirname(questions)
-    elif (
-        isinstance(questions, Iterable) and (listed := list(questions)) and all(isinstance(q, Question) for q in listed)
-    ):
-        heading = (entry(key, str(options.pop(key, None) or "")) for key in HEADING_KEYS.values())
-        text, base = "\n---\n".join(["\n".join(heading), *(question._text for question in listed)]), ""
+        source, text = os.fspath(questions), reading.decode(files.read(questions))
     else:
-        raise InputError("an exam needs a list of exactopt.Question, or the path of an exam file")
-    contents = write_exam(Writer(read_paper(text), base, None, options), variants, seed)
-    return list(map(Path, save(contents, os.fspath(folder), pdf)))
+        source, text = None, exam_text(questions, {key: options.pop(key, None) for key in HEADING_KEYS})
+    try:
+        contents = write_exam(
+            Writer(read_paper(text), os.path.dirname(source or ""), settings, options), variants, seed
+        )
+    except InputError as error:
+        if source is None:
+            place(error, text)
+        raise
+    return list(map(Path, save(contents, os.fspath(folder), pdf, source)))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 from exactopt import files
@@ -59,32 +59,27 @@ def _deliver(outcome: Outcome, arguments: argparse.Namespace) -> None:
     elif outcome.output:
         # Source files are UTF-8 whatever the console is; text must make do with what it can show.
         encoding = sys.stdout.encoding if arguments.format == "text" else "utf-8"
-        with suppress(AttributeError):
-            sys.stdout.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding=encoding, errors="replace")
         sys.stdout.write(outcome.output)
         sys.stdout.flush()
 
 
 def _save_exam(outcome: Outcome, arguments: argparse.Namespace) -> None:
-    from exactopt.exams.saving import save
+    from exactopt.exams.saving import left_over, save
 
     if outcome.status != DONE:
         return
-    for name in outcome.files:
-        with suppress(OSError):
-            if os.path.samefile(os.path.join(arguments.output, name), arguments.file):
-                raise InputError(f"{arguments.file} would be overwritten; choose another folder")
-    progress = Progress()
+    progress, folder = Progress(), arguments.output
+    contents = {name: data.decode() for name, data in outcome.files.items()}
     try:
-        written = save(
-            {name: data.decode() for name, data in outcome.files.items()},
-            arguments.output,
-            arguments.pdf,
-            progress.show,
-        )
+        written = save(contents, folder, arguments.pdf, arguments.file, progress.show)
     finally:
         progress.clear()
-    print(f"exactopt: wrote {len(written)} files in {arguments.output}", file=sys.stderr)
+    print(f"exactopt: wrote {len(written)} files in {folder}", file=sys.stderr)
+    if old := left_over(folder, written):
+        names = ", ".join(old[:3]) + f" and {len(old) - 3} more" * (len(old) > 3)
+        print(f"exactopt: left from an earlier run, and not part of this one: {names}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

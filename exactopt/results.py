@@ -14,14 +14,13 @@ from exactopt.methods.driver import Trace
 from exactopt.methods.optimality import PointTest
 from exactopt.methods.parametric import General
 from exactopt.methods.records import Update
-from exactopt.methods.settings import Settings
 from exactopt.methods.subproblem import Subproblem
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import to_sympy
-from exactopt.problem import Problem
 from exactopt.sets.base import Descent
 from exactopt.writing import data, printers, report_data
 from exactopt.writing.document import Document
+from exactopt.writing.notation import without_clashes
 from exactopt.writing.sheets.kkt import kkt_sheet, parametric_sheet
 from exactopt.writing.sheets.optimality import optimality_sheet
 from exactopt.writing.sheets.report import report
@@ -43,7 +42,6 @@ class Result(ABC):
     """Each way of writing it takes the same options, such as `lang`, `digits`, `detail` and `notation`."""
 
     _style = Style()
-    _source: tuple[Problem, Settings]
 
     @abstractmethod
     def _document(self, style: Style) -> Document: ...
@@ -56,17 +54,20 @@ class Result(ABC):
         """What was left undecided, if anything."""
         return None
 
+    def _sheet(self, style: Style) -> Document:
+        return self._document(without_clashes(style, self._document))
+
     def latex(self, standalone: bool = False, **options: Any) -> str:
         """A fragment to `\\input`, or a whole document."""
         style = self._style.updated(options)
-        return printers.to_latex(self._document(style), standalone, style.heading_level, style.beamer)
+        return printers.to_latex(self._sheet(style), standalone, style.heading_level, style.beamer)
 
     def text(self, unicode: bool = True, **options: Any) -> str:
-        return printers.to_text(self._document(self._style.updated(options)), unicode)
+        return printers.to_text(self._sheet(self._style.updated(options)), unicode)
 
     def markdown(self, **options: Any) -> str:
         style = self._style.updated(options)
-        return printers.to_markdown(self._document(style), style.heading_level)
+        return printers.to_markdown(self._sheet(style), style.heading_level)
 
     def json(self, **options: Any) -> dict[str, Any]:
         """What `--format json` prints, as a dictionary."""

@@ -30,12 +30,6 @@ Watch = Callable[[driver.Trace], None]
 def solve(problem: Problem, settings: Settings, watch: Watch = lambda trace: None) -> Result:
     if not isinstance(problem, Problem):
         raise InputError(f"the problem must be an exactopt.Problem, not {type(problem).__name__}")
-    result = _by_method(problem, settings, watch)
-    result._source = problem, settings
-    return result
-
-
-def _by_method(problem: Problem, settings: Settings, watch: Watch) -> Result:
     if settings.method in ITERATIVE:
         return Run(driver.run(prepare(problem, settings), watch))
     if settings.method in ("projection", "linear"):
@@ -76,14 +70,22 @@ class Exercise:
 def file_style(layers: Sequence[Mapping[str, Extra]], folder: str, settings: str | None) -> Style:
     """A course's `settings` file first, or else the one that a layer names, relative to `folder`; then each layer."""
     style = Style()
-    named = [os.path.join(folder, layer["settings"].text) for layer in layers if "settings" in layer]
-    for path in [settings] if settings else named:
-        text = decode(files.read(path))
+    if settings:
+        style = _with_settings(style, settings)
+    for named in () if settings else (layer["settings"] for layer in layers if "settings" in layer):
         try:
-            style = _with_extras(style, read_settings(text))
+            style = _with_settings(style, os.path.join(folder, named.text))
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise named.error(error.message) from None
     return reduce(_with_extras, layers, style)
+
+
+def _with_settings(style: Style, path: str) -> Style:
+    content = files.read(path)
+    try:
+        return _with_extras(style, read_settings(decode(content)))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _with_extras(style: Style, extras: Mapping[str, Extra]) -> Style:
@@ -105,7 +107,7 @@ def read_exercise(text: str, number: int | None, folder: str = "", settings: str
             f"the file has {count} exercise{'s' * (count > 1)}: pick one with --exercise, or use `exactopt exam`"
         )
     template = paper.exercises[(number or 1) - 1]
-    file = template.read(template.defaults)
+    file = template.read({name: values[0] for name, values in template.as_written().choices.items()})
     if file.problem.title is None and count == 1:
         file.problem.title = next(
             (paper.heading[key].text for key in ("title", "course") if key in paper.heading), None

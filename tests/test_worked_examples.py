@@ -38,7 +38,8 @@ def test_the_sheet_is_current(source):
 
 
 def test_every_sheet_has_its_source():
-    assert {path.with_suffix(".opt") for path in FOLDER.rglob("*.tex")} == set(SOURCES)
+    sheets = (path for path in FOLDER.rglob("*.tex") if UPDATE["NOTES"] not in path.parents)
+    assert {path.with_suffix(".opt") for path in sheets} == set(SOURCES)
 
 
 @pytest.mark.parametrize("name", ENDS)

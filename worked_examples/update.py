@@ -1,14 +1,23 @@
-"""Rewrites the .tex file beside each .opt file: python worked_examples/update.py"""
+"""Rewrites the .tex file beside each .opt file, and the fragments in notes/: python worked_examples/update.py"""
 
 from pathlib import Path
 
 import exactopt as eo
 
 FOLDER = Path(__file__).parent
+NOTES = FOLDER / "notes"
+# Each fragment's exercise, and the options that go on top of the course's settings.
+FRAGMENTS = {
+    "notes-frank-wolfe": ("triangle", {}),
+    "notes-projected-gradient": ("disc", {"detail": "table", "heading_level": 0}),
+    "notes-kkt": ("conditions", {"detail": "brief", "heading_level": 0}),
+    "talk-frank-wolfe": ("triangle", {"beamer": True, "vectors": "row"}),
+    "talk-projected-gradient": ("disc", {"beamer": True, "detail": "brief", "decimals": True}),
+}
 
 
 def sources() -> list[Path]:
-    return sorted(path for path in FOLDER.rglob("*.opt") if path.name != "exam.opt")
+    return sorted(path for path in FOLDER.rglob("*.opt") if path.name != "exam.opt" and path.parent != NOTES)
 
 
 def sheet(source: Path) -> str:
@@ -16,9 +25,17 @@ def sheet(source: Path) -> str:
     return eo.load(source).solve().latex(standalone=True)
 
 
+def fragments() -> dict[Path, str]:
+    return {
+        NOTES / "fragments" / f"{name}.tex": eo.load(NOTES / f"{exercise}.opt").solve().latex(**options)
+        for name, (exercise, options) in FRAGMENTS.items()
+    }
+
+
 def main() -> None:
-    for source in sources():
-        target, content = source.with_suffix(".tex"), sheet(source).encode()
+    sheets = {source.with_suffix(".tex"): sheet(source) for source in sources()}
+    for target, text in (sheets | fragments()).items():
+        content = text.encode()
         if not target.exists() or target.read_bytes() != content:
             target.write_bytes(content)
             print(f"wrote {target.relative_to(FOLDER)}")

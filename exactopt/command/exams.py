@@ -6,7 +6,8 @@ from argparse import Namespace
 
 from exactopt.command.output import style_options
 from exactopt.command.supervisor import DONE, Channel, Outcome
-from exactopt.exams.papers import Writer, write_exam
+from exactopt.exams.papers import write_exam
+from exactopt.exams.writer import Writer
 from exactopt.reading import decode
 from exactopt.reading.paper import read_paper
 

@@ -38,5 +38,5 @@ def render(result: Result, arguments: Namespace, status: int = DONE) -> Outcome:
     if arguments.format == "json":
         text = json.dumps(result._data(style), indent=1 if arguments.terminal else None) + "\n"
     else:
-        text = render_document(result._document(style), arguments, style)
+        text = render_document(result._sheet(style), arguments, style)
     return Outcome(UNDECIDED if doubt and status == DONE else status, text, message=doubt or "")

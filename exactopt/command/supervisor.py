@@ -77,9 +77,9 @@ def _work(connection: Any, arguments: Namespace) -> None:
 
 def supervise(arguments: Namespace, listen: Callable[[str, Any], None]) -> Outcome | None:
     """The job's outcome, or None if it had to be killed. Its other messages go to `listen`."""
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(theirs, arguments), daemon=True)  # type: ignore[attr-defined]
+    process = context.Process(target=_work, args=(theirs, arguments), daemon=True)
     process.start()
     theirs.close()
     deadline = float("inf")

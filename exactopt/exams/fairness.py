@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import sympy as sp
 
+from exactopt.analysis.kkt.parametric import ByCases
 from exactopt.checking.choices import tied_points
 from exactopt.methods.descent import cost
 from exactopt.methods.driver import Trace
@@ -21,7 +22,7 @@ from exactopt.sets.base import Found
 from exactopt.steps.exact import Search
 from exactopt.writing.data import candidate_values
 
-BY_HAND = Requirement("numbers that can be worked by hand", 0, "by hand")
+BY_HAND = Requirement("the default of numbers that can be worked by hand", 0, "by hand")
 _LARGEST_BY_HAND, _LARGEST_RADICAND = 999, 99
 _COMPARISONS = {
     "==": operator.eq,
@@ -36,9 +37,8 @@ _ABOUT_RUNS = ("iterations", "no ties", "interior step")
 
 
 def in_force(stated: Sequence[Requirement], varies: bool) -> list[Requirement]:
-    """Relations first, since they need no solving; numbers for hand work unless something else is said of them."""
-    default = [BY_HAND] * (varies and not any(r.kind in _ABOUT_NUMBERS for r in stated))
-    return [*sorted(stated, key=lambda r: r.kind != "relation"), *default]
+    """Where constants vary, numbers must suit hand work unless something else is said of them."""
+    return [*stated, *[BY_HAND] * (varies and not any(r.kind in _ABOUT_NUMBERS for r in stated))]
 
 
 def applies(requirement: Requirement, method: str) -> bool:
@@ -62,8 +62,8 @@ def _numbers(result: Result) -> list[Real]:
         visits = [update.visit for update in trace.updates] + [trace.last] * (trace.status == "stationary")
         steps = [update.step.alpha for update in trace.updates]
         return list(_flat([trace.point, steps, [(v.gradient, v.z, v.y, v.direction, v.delta) for v in visits if v]]))
-    if isinstance(result, Analysis) and not result._source[0].parameters:
-        kinds = candidate_values(result._solved).values()  # type: ignore[arg-type]
+    if isinstance(result, Analysis) and not isinstance(result._solved, ByCases):
+        kinds = candidate_values(result._solved).values()
         return list(_flat([list(entry.values()) for entries in kinds for entry in entries]))
     if isinstance(result, Optimality):
         return list(_flat(result._test.verdict.multipliers))
@@ -96,35 +96,36 @@ def _has_ties(trace: Trace) -> bool:
     return False
 
 
-def meets(requirement: Requirement, constants: Mapping[str, sp.Expr], result: Result | None) -> bool:
-    """A relation needs no `result`."""
+def holds(requirement: Requirement, constants: Mapping[str, sp.Expr], measured: int | None = None) -> bool:
+    """The requirement's comparison, with what was `measured` on the left if it is not a relation."""
 
     def value(term: sp.Expr) -> Real:
         return from_sympy(term.xreplace({symbol(name): number for name, number in constants.items()}))
 
-    kind, compare = requirement.kind, _COMPARISONS[requirement.relation]
-    if kind == "relation":
-        return bool(compare(value(requirement.left), value(requirement.right)))
-    assert result is not None
-    if kind in _ABOUT_RUNS:
-        assert isinstance(result, Run)
-        trace = result._trace
-        if kind == "iterations":
-            return bool(compare(Real(len(trace.updates)), value(requirement.right)))
-        if kind == "no ties":
-            return not _has_ties(trace)
-        return any(u.step.alpha > 0 and (u.visit.limit is None or u.step.alpha < u.visit.limit) for u in trace.updates)
-    if kind == "stationary":
-        return (
-            result.stationary
-            if isinstance(result, Optimality)
-            else isinstance(result, Run) and result.status == "stationary"
-        )
-    numbers = _numbers(result)
-    if kind == "denominators":
-        forms = [closed_form(number) for number in numbers]
-        largest = max((int(c.q) for form in forms if form for c in form.terms.values()), default=1)
-        return all(forms) and bool(compare(Real(largest), value(requirement.right)))
-    return kind == "any numbers" or all(
-        number.q is not None if kind == "rational" else _is_by_hand(number) for number in numbers
-    )
+    left = value(requirement.left) if measured is None else Real(measured)
+    return bool(_COMPARISONS[requirement.relation](left, value(requirement.right)))
+
+
+def meets(requirement: Requirement, constants: Mapping[str, sp.Expr], result: Result) -> bool:
+    """For a requirement that `applies` to the result, and is not a relation."""
+    match requirement.kind, result:
+        case "iterations", Run():
+            return holds(requirement, constants, len(result.iterations))
+        case "no ties", Run():
+            return not _has_ties(result._trace)
+        case "interior step", Run():
+            steps = ((update.step.alpha, update.visit.limit) for update in result._trace.updates)
+            return any(alpha > 0 and (limit is None or alpha < limit) for alpha, limit in steps)
+        case "stationary", Run():
+            return result.status == "stationary"
+        case "stationary", Optimality():
+            return result.stationary
+        case "denominators", _:
+            forms = [closed_form(number) for number in _numbers(result)]
+            largest = max((int(c.q) for form in forms if form is not None for c in form.terms.values()), default=1)
+            return all(form is not None for form in forms) and holds(requirement, constants, largest)
+        case "rational", _:
+            return all(number.q is not None for number in _numbers(result))
+        case "by hand", _:
+            return all(map(_is_by_hand, _numbers(result)))
+    return requirement.kind == "any numbers"

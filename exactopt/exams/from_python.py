@@ -28,9 +28,9 @@ def _spelled(value: Any) -> str:
     )
 
 
-def entry(key: str, text: str) -> str:
+def _entry(key: str, text: str) -> str:
     """Indented, no line of the text can be taken for a key. A rule of dashes would still end the exercise."""
-    lines = ["" if set(line.strip()) == {"-"} else line for line in text.splitlines()]
+    lines = ["" if set(line.strip()) == {"-"} else line for line in text.replace("#", r"\#").splitlines()]
     return f"{key}: " + "\n  ".join(lines)
 
 
@@ -55,18 +55,39 @@ class Question:
         if not isinstance(problem, Problem):
             raise InputError(f"a question needs an exactopt.Problem, not {type(problem).__name__}")
         choices = vary or {}
+        if not isinstance(choices, Mapping) or not all(isinstance(values, Iterable) for values in choices.values()):
+            raise InputError("`vary` maps each symbol to its values, as in {p: range(1, 7)}")
+        if not isinstance(require, Iterable) or isinstance(require, str):
+            require = [require]
         lines = [*_problem_lines(problem, {str(name) for name in choices}), f"method: {_spelled(method)}"]
+        if (equations := options.pop("equations", None)) is not None:
+            listed = [equations] if isinstance(equations, (str, sp.Basic)) else equations
+            lines.append("equations: " + "; ".join(map(_spelled, listed)))
         lines += [
             f"{name.replace('_', ' ')}: {_spelled(value)}" for name, value in options.items() if value is not None
         ]
         lines += [f"vary: {name} in {{{', '.join(map(_spelled, values))}}}" for name, values in choices.items()]
+        lines += [f"require: {_spelled(item)}" for item in require]
         lines += [
-            f"require: {_spelled(item)}" for item in ([require] if isinstance(require, (str, sp.Rel)) else require)
-        ]
-        lines += [
-            entry(key, str(value)) for key, value in (("points", points), ("wording", wording)) if value is not None
+            _entry(key, str(value)) for key, value in (("points", points), ("wording", wording)) if value is not None
         ]
         self._text = "\n".join(lines)
+
+
+def exam_text(questions: Any, heading: Mapping[str, Any]) -> str:
+    listed = list(questions) if isinstance(questions, Iterable) else []
+    if not listed or not all(isinstance(question, Question) for question in listed):
+        raise InputError("an exam needs a list of exactopt.Question, or the path of an exam file")
+    entries = (_entry(key, str(value or "")) for key, value in heading.items())
+    return "\n---\n".join(["\n".join(entries), *(question._text for question in listed)])
+
+
+def place(error: InputError, text: str) -> None:
+    """The caller never saw the text, so name the question in place of the line."""
+    if error.line is not None:
+        number = text.split("\n")[: error.line].count("---")
+        error.message, error.line, error.source = f"question {number}: " * bool(number) + error.message, None, None
+        error.args = (error.message,)
 
 
 def _problem_lines(problem: Problem, varied: set[str]) -> Iterator[str]:

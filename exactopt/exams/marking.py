@@ -1,59 +1,76 @@
-"""Spreading an exercise's points over the steps of its solution."""
+"""Spreading an exercise's points over the steps of its solution. Points are counted in halves."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from exactopt.methods.driver import Trace
 from exactopt.results import Analysis, Optimality, Result, Run
-from exactopt.writing.document import Line, Math
+from exactopt.writing.document import Math
 from exactopt.writing.pen import Pen
 
 _MOST_ITERATIONS_APART = 4
 
 
-def _steps(pen: Pen, result: Result) -> Iterator[tuple[Line, int]]:
-    """Each step with its weight."""
-    problem = pen.problem
-    if isinstance(result, Run):
-        trace = result._trace
-        yield pen.words("marking.setting" if problem.objective is not None else "marking.jacobian"), 2
-        for update in trace.updates[:_MOST_ITERATIONS_APART]:
-            searched = trace.setup.step.rule != "formula"
-            yield (
-                pen.words("marking.direction" if searched else "marking.iteration", number=update.visit.k),
-                2 if searched else 3,
-            )
+class Step(NamedTuple):
+    """Steps with the same phrase, such as the direction of each iteration, earn the same."""
+
+    phrase: str
+    weight: int
+    first: int = 0
+    last: int = 0
+
+
+def _steps_of_run(trace: Trace, halves: int) -> Iterator[Step]:
+    numbers = [update.visit.k for update in trace.updates]
+    yield Step("marking.jacobian" if trace.setup.problem.objective is None else "marking.setting", 2)
+    if len(numbers) > _MOST_ITERATIONS_APART or 1 < len(numbers) > halves - 2:
+        yield Step("heading.further", 12, numbers[0], numbers[-1])
+    else:
+        searched = trace.setup.step.rule != "formula" and halves >= 2 * len(numbers) + 2
+        for k in numbers:
             if searched:
-                yield pen.words("marking.step", number=update.visit.k), 2
-        if rest := trace.updates[_MOST_ITERATIONS_APART:]:
-            yield pen.words("heading.further", first=rest[0].visit.k, last=rest[-1].visit.k), min(2 * len(rest), 6)
-        yield pen.words("marking.test" if trace.status == "stationary" else "heading.result"), 2
-        return
+                yield from (Step("marking.direction", 2, k), Step("marking.step", 2, k))
+            else:
+                yield Step("marking.iteration", 3, k)
+    yield Step("marking.test" if trace.status == "stationary" else "heading.result", 2)
+
+
+def _steps(result: Result, halves: int) -> list[Step]:
+    if isinstance(result, Run):
+        return list(_steps_of_run(result._trace, halves))
     if isinstance(result, Analysis):
         weights = {"heading.setting": 2, "heading.conditions": 2, "marking.cases": 4, "marking.conclusion": 2}
     elif isinstance(result, Optimality):
         weights = {"heading.feasibility": 2, "heading.first-order": 4 * result.feasible, "marking.conclusion": 4}
     else:
         weights = {"heading.setting": 2, "heading.method": 3, "heading.solution": 5}
-    yield from ((pen.words(key), weight) for key, weight in weights.items() if weight)
+    return [Step(phrase, weight) for phrase, weight in weights.items() if weight]
 
 
-def spread(halves: int, weights: Sequence[int]) -> list[int]:
-    """In whole units and in proportion, by largest remainders."""
-    shares = [divmod(halves * weight, sum(weights)) for weight in weights]
-    favoured = sorted(range(len(weights)), key=lambda i: -shares[i][1])[: halves - sum(whole for whole, _ in shares)]
-    return [whole + (i in favoured) for i, (whole, _) in enumerate(shares)]
+def spread(halves: int, steps: Sequence[Step]) -> list[int]:
+    """Each half point in turn goes to the steps furthest below their due. Some phrase must occur only once."""
+    counts, total = Counter(step.phrase for step in steps), sum(step.weight for step in steps)
+    due = {step.phrase: halves * step.weight for step in steps}
+    given = {phrase: amount // total for phrase, amount in due.items()}
+    while left := halves - sum(given[step.phrase] for step in steps):
+        affordable = (phrase for phrase in due if counts[phrase] <= left)
+        given[max(affordable, key=lambda phrase: (not given[phrase], due[phrase] - total * given[phrase]))] += 1
+    return [given[step.phrase] for step in steps]
 
 
-def _points(halves: int) -> Math:
-    return Math(f"{halves // 2}.5" if halves % 2 else str(halves // 2))
+def points(halves: int) -> str:
+    return f"{halves // 2}.5" if halves % 2 else str(halves // 2)
 
 
 def marking_scheme(pen: Pen, result: Result, halves: int) -> None:
-    steps, weights = zip(*_steps(pen, result))
-    with pen.section("heading.marking"):
-        rows = [(step, _points(share)) for step, share in zip(steps, spread(halves, weights))]
-        pen.table(
-            [pen.words("column.step"), pen.words("column.points")],
-            [*rows, (pen.words("marking.total"), _points(halves))],
-        )
+    steps = _steps(result, halves)
+    rows = [
+        (pen.words(step.phrase, number=step.first, first=step.first, last=step.last), Math(points(share)))
+        for step, share in zip(steps, spread(halves, steps))
+        if share
+    ]
+    header = [pen.words("heading.marking"), pen.words("column.points")]
+    pen.table(header, [*rows, (pen.words("marking.total"), Math(points(halves)))])

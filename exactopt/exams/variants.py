@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
-from itertools import chain, product
+from itertools import chain, islice, product
 from math import prod
 
 import sympy as sp
@@ -22,11 +22,11 @@ from exactopt.solving import solve
 
 _MOST_TRIED = 5_000
 
-# Wraps the work on one variant, for a time limit and a progress bar.
+# Wraps the work on one variant, for a time limit.
 Guard = Callable[[], AbstractContextManager[object]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variant:
     constants: Mapping[str, sp.Expr]
     file: ProblemFile
@@ -44,8 +44,8 @@ class Pool:
 
     def account(self, number: int) -> str:
         reasons = "; ".join(f"{reason} removed {n}" for reason, n in self.removed.most_common(6))
-        among = f"{self.possible}" if self.tried == self.possible else f"the first {self.tried} of {self.possible}"
-        return f"Exercise {number} has {len(self.variants)} among {among} choices" + f" ({reasons})" * bool(reasons)
+        among = f"{self.possible}" if self.tried == self.possible else f"{self.tried} tried among {self.possible}"
+        return f"Exercise {number} keeps {len(self.variants)} of {among} choices" + f" ({reasons})" * bool(reasons)
 
 
 def _shuffled(size: int, seed: str) -> Iterator[int]:
@@ -65,71 +65,71 @@ def _assignment(template: Template, index: int) -> dict[str, sp.Expr]:
     return constants
 
 
-def _attempt(
-    template: Template, constants: Mapping[str, sp.Expr], requirements: Sequence[Requirement]
-) -> Variant | str:
-    """The variant, or the requirement that it fails."""
-    file = result = None
-    for requirement in (*requirements, None):
-        if result is None and (requirement is None or requirement.kind != "relation"):
-            file = template.read(constants)
-            result = solve(file.problem, file.settings)
-            if result._doubt:
-                raise Undecided(result._doubt)
-        if requirement is not None and file is not None and not fairness.applies(requirement, file.settings.method):
-            raise _Misplaced(
-                f"`{requirement.text}` does not apply to `method: {file.settings.method}`", requirement.line
-            )
-        if requirement is not None and not fairness.meets(requirement, constants, result):
-            return (
-                "the default, numbers that can be worked by hand,"
-                if requirement is fairness.BY_HAND
-                else f"`{requirement.text}`"
-            )
-    assert file is not None and result is not None
-    return Variant(constants, file, result)
-
-
 class _Misplaced(InputError):
     """A fault of the file, whatever the constants."""
 
 
-def draw(template: Template, wanted: int, seed: str, guard: Guard, found: Callable[[], None]) -> Pool:
+def _attempt(
+    template: Template, constants: Mapping[str, sp.Expr], requirements: Sequence[Requirement]
+) -> Variant | Requirement:
+    """The variant, or the first requirement that it fails. Relations come first, since they need no solving."""
+    for requirement in requirements:
+        if requirement.kind == "relation" and not fairness.holds(requirement, constants):
+            return requirement
+    file, others = template.read(constants), [r for r in requirements if r.kind != "relation"]
+    for requirement in others:
+        if not fairness.applies(requirement, method := file.settings.method):
+            raise _Misplaced(f"`{requirement.text}` does not apply to `method: {method}`", requirement.line)
+    result = solve(file.problem, file.settings)
+    if result._doubt:
+        raise Undecided(result._doubt.removeprefix("undecided: "))
+    failed = (requirement for requirement in others if not fairness.meets(requirement, constants, result))
+    return next(failed, None) or Variant(constants, file, result)
+
+
+def _identity(file: ProblemFile) -> str:
+    return repr((file.problem.objective, file.problem.constraints, replace(file.settings, lines={})))
+
+
+def draw(template: Template, wanted: int, seed: str, guard: Guard, report: Callable[[int, int], None]) -> Pool:
     stated = read_require(template.extras["require"], template.choices) if "require" in template.extras else []
-    requirements = fairness.in_force(stated, bool(template.choices))
     pool, seen = Pool(possible=prod(map(len, template.choices.values()))), set()
+    requirements = fairness.in_force(stated, varies=pool.possible > 1)
     errors: list[InputError] = []
-    for index in _shuffled(pool.possible, seed):
-        if len(pool.variants) >= wanted or pool.tried >= _MOST_TRIED:
-            break
+    for index in islice(_shuffled(pool.possible, seed), _MOST_TRIED):
         pool.tried += 1
+        report(len(pool.variants), min(wanted, pool.possible))
         try:
             with guard():
                 outcome = _attempt(template, _assignment(template, index), requirements)
+        except _Misplaced:
+            raise
         except InputError as error:
-            if isinstance(error, _Misplaced) or not template.choices:
-                raise
             errors.append(error)
-            outcome = f"an error such as `{errors[0].message}`"
+            pool.removed[f"an error (the first was: {errors[0].message})"] += 1
+            continue
         except (Undecided, OutOfTime):
-            if not template.choices:
+            if pool.possible == 1:
                 raise
-            outcome = "being undecided"
-        if isinstance(outcome, Variant):
-            problem = outcome.file.problem
-            if (
-                name := repr((problem.objective, problem.constraints, replace(outcome.file.settings, lines={})))
-            ) in seen:
-                outcome = "being the same as another"
-            seen.add(name)
-        if isinstance(outcome, Variant):
-            pool.variants.append(outcome)
-            found()
+            pool.removed["being undecided"] += 1
+            continue
+        if isinstance(outcome, Requirement):
+            pool.removed[outcome.text if outcome is fairness.BY_HAND else f"`{outcome.text}`"] += 1
+        elif (identity := _identity(outcome.file)) in seen:
+            pool.removed["being the same as another"] += 1
         else:
-            pool.removed[outcome] += 1
-    if errors and len(errors) == pool.tried:
+            seen.add(identity)
+            pool.variants.append(outcome)
+            if len(pool.variants) == wanted:
+                break
+    # With no variant to show that the file can be read, an error is more likely the file's than the constants'.
+    if errors and not pool.variants and len(errors) + _by_relations(pool, stated) == pool.tried:
         raise errors[0]
     return pool
+
+
+def _by_relations(pool: Pool, stated: Sequence[Requirement]) -> int:
+    return sum(pool.removed[text] for text in {f"`{r.text}`" for r in stated if r.kind == "relation"})
 
 
 def distinct_papers(pools: Sequence[Pool], wanted: int) -> list[tuple[Variant, ...]]:
@@ -137,7 +137,7 @@ def distinct_papers(pools: Sequence[Pool], wanted: int) -> list[tuple[Variant, .
     sizes = [len(pool.variants) for pool in pools]
     if prod(sizes) < wanted:
         accounts = ". ".join(pool.account(i) for i, pool in enumerate(pools, 1))
-        raise InputError(f"only {prod(sizes)} distinct papers meet the requirements, not {wanted}. {accounts}")
+        raise InputError(f"the requirements allow {prod(sizes)} of the {wanted} distinct papers asked for. {accounts}")
     in_turn = (tuple(i % size for size in sizes) for i in range(wanted))
     shifted = (
         tuple((i + shift) % size for shift, size in zip(shifts, sizes))

@@ -13,6 +13,7 @@ from exactopt.errors import InputError
 from exactopt.reading.decoding import check_size, unify_line_ends
 from exactopt.reading.keys import QUESTION_KEYS, STYLE_KEYS, fold, nearest
 
+EXTRA_KEYS = STYLE_KEYS | QUESTION_KEYS
 _KEY = re.compile(r"\s*([^\W\d][\w -]{0,20}?)\s*:(.*)")
 _SEPARATOR = re.compile(r"\s*-{3,}\s*")
 _COMMENT = re.compile(r"(?<!\S)#(?!\d).*")
@@ -25,6 +26,10 @@ class Extra(NamedTuple):
 
     def error(self, message: str) -> InputError:
         return InputError(message, self.line)
+
+    def stripped(self) -> Extra:
+        skipped = len(self.text) - len(self.text.lstrip("\n")) if self.text.strip() else 0
+        return Extra(self.text.strip(), self.line + skipped)
 
 
 def _indent(line: str) -> int:
@@ -46,9 +51,11 @@ def take_extras(text: str, keys: Mapping[str, str]) -> tuple[str, dict[str, Extr
         else:
             current = None
             continue
-        before, lines[i] = found.get(current, Extra("", i + 1)), ""
-        found[current] = before._replace(text=f"{before.text}\n{_COMMENT.sub('', value).strip()}")
-    return "\n".join(lines), {name: extra._replace(text=extra.text.strip()) for name, extra in found.items()}
+        before, start = found.get(current, Extra("", i + 1))
+        # Line for line, so that a fault in a later `vary` is placed there.
+        gap, lines[i] = "\n" * (i + 1 - start - before.count("\n")), ""
+        found[current] = Extra(before + gap + _COMMENT.sub("", value).strip(), start)
+    return "\n".join(lines), {name: extra.stripped() for name, extra in found.items()}
 
 
 def split_exercises(text: str) -> list[str]:
@@ -67,16 +74,18 @@ def is_blank(text: str) -> bool:
     return not _COMMENT.sub("", text).strip("\ufeff \t\n")
 
 
+def refuse_rest(text: str, keys: Mapping[str, str], what: str) -> None:
+    """For what is left once all `keys` have been taken."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if not is_blank(line):
+            word = line.partition(":")[0].strip()[:40]
+            raise InputError(f"`{word}` is not {what}; the nearest is `{nearest(word, keys)}`", number)
+
+
 def read_settings(text: str) -> dict[str, Extra]:
     """A course's settings file."""
     rest, found = take_extras(text, STYLE_KEYS)
-    for number, line in enumerate(rest.split("\n"), 1):
-        if not is_blank(line):
-            word = line.partition(":")[0].strip()[:40]
-            raise InputError(f"`{word}` is not a setting; the nearest is `{nearest(word, STYLE_KEYS)}`", number)
+    refuse_rest(rest, STYLE_KEYS, "a setting")
     if "settings" in found:
         raise found["settings"].error("a settings file cannot name another")
     return found
-
-
-EXTRA_KEYS = STYLE_KEYS | QUESTION_KEYS

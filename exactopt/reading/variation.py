@@ -50,6 +50,12 @@ def _items(text: str) -> Iterator[str]:
             start = i + 1
 
 
+def _entries(extra: Extra) -> Iterator[tuple[str, Extra]]:
+    """Each item, with the line that it is on."""
+    for i, line in enumerate(extra.text.split("\n")):
+        yield from ((item, Extra(line, extra.line + i)) for item in _items(line))
+
+
 def _number(text: str, extra: Extra, scope: Scope) -> sp.Expr:
     try:
         return values.number(Span.of(text), scope)
@@ -58,9 +64,9 @@ def _number(text: str, extra: Extra, scope: Scope) -> sp.Expr:
         raise
 
 
-def read_vary(extra: Extra) -> Choices:
+def read_vary(whole: Extra) -> Choices:
     choices: Choices = {}
-    for item in _items(extra.text):
+    for item, extra in _entries(whole):
         match = re.fullmatch(
             r"([^\W\d]\w*)\s*(?:\bin\b|∈|=)\s*(?:\{(.*)\}|(.+?)\.{2,3}(.+?)(?:\s+(?:step|by)\s+(.+))?)", item
         )
@@ -86,9 +92,9 @@ def read_vary(extra: Extra) -> Choices:
     return choices
 
 
-def read_require(extra: Extra, choices: Choices) -> list[Requirement]:
+def read_require(whole: Extra, choices: Choices) -> list[Requirement]:
     scope, found = Scope(parameters=tuple(map(symbol, choices))), []
-    for item in _items(extra.text):
+    for item, extra in _entries(whole):
         sides = [part.strip() for part in _RELATION.split(item)]
         if fold(item) in _WORDS:
             found.append(Requirement(item, extra.line, _WORDS[fold(item)]))
@@ -109,9 +115,10 @@ def definitions(constants: Mapping[str, sp.Expr]) -> str:
     return "let: " + "; ".join(f"{name} = {value}" for name, value in constants.items())
 
 
-def without_definitions(text: str, names: Choices) -> tuple[str, dict[str, str]]:
+def without_definitions(text: str, names: Choices) -> tuple[str, Choices]:
     """The text with any `let` of these names taken out, and what they were set to."""
-    lines, inside, removed = text.split("\n"), False, {}
+    lines, inside = text.split("\n"), False
+    removed: Choices = {}
     for i, line in enumerate(lines):
         opening = re.match(r"\s*let\b:?", line, re.IGNORECASE)
         inside = bool(opening) or (inside and (not line.strip() or line[0].isspace()))
@@ -120,6 +127,8 @@ def without_definitions(text: str, names: Choices) -> tuple[str, dict[str, str]]
             items = list(_items(line[len(head) if opening else 0 :].partition("#")[0]))
             pairs = [(item.partition("=")[0].strip().replace("_", ""), item) for item in items]
             if any(name in names for name, _ in pairs):
-                removed |= {name: item.partition("=")[2] for name, item in pairs if name in names}
+                for name, item in pairs:
+                    if name in names:
+                        removed[name] = (_number(item.partition("=")[2], Extra(line, i + 1), Scope()),)
                 lines[i] = f"{head} {'; '.join(item for name, item in pairs if name not in names)}"
     return "\n".join(lines), removed

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -47,7 +48,7 @@ class Listed:
     items: tuple[Side, ...]
 
 
-Side = sp.Expr | Vector | Matrix | Call | Raised | Listed
+Side: TypeAlias = sp.Expr | Vector | Matrix | Call | Raised | Listed
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def _parts(text: str, scope: Scope) -> Iterator[str | Formula]:
             parts = _RELATION.split(Span.of(piece).text)
             yield Formula(tuple(_side(side.strip(), scope) for side in parts[::2]), tuple(parts[1::2]))
         elif piece:
-            yield piece.replace(r"\$", "$")
+            yield re.sub(r"\\([$#])", r"\1", piece)
 
 
 def _split(text: str) -> list[str]:

@@ -1,44 +1,55 @@
-"""The letters of a sheet, chosen so that none can be taken for one of the problem's own."""
+"""The letters of a sheet, chosen so that none can be taken for another, or for one of the problem's own."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import is_dataclass, replace
 
-from exactopt.writing.document import Math
+from exactopt.writing.document import Document, Math
+from exactopt.writing.expressions import name_tex
 from exactopt.writing.style import INDICES, Style
 
 _VECTORS = ("x", "y", "z", "d", "c", "m", "w", "p")
-_LETTERS = {
-    "S": "S",
-    "alpha": r"\alpha",
-    "delta": r"\delta",
-    "zeta": r"\zeta",
-    "beta": r"\beta",
-    "lam": r"\lambda",
-    "mu": r"\mu",
-    "Lagrangian": r"\mathcal{L}",
+# Each takes the first of its letters that the problem leaves free.
+_SCALARS = {
+    "S": ("S", "F", r"\Omega"),
+    "a": ("a", "t", "s", r"\tau"),
+    "t": ("t", "s", r"\tau"),
+    "alpha": (r"\alpha", r"\eta"),
+    "delta": (r"\delta", r"\Delta"),
+    "zeta": (r"\zeta", r"\xi"),
+    "beta": (r"\beta", r"\theta"),
+    "lam": (r"\lambda", r"\nu"),
+    "mu": (r"\mu", r"\omega"),
+    "Lagrangian": (r"\mathcal{L}",),
 }
+_LATIN = re.compile(r"(?<![\\A-Za-z])[A-Za-z](?![A-Za-z])")
+_SYMBOL = re.compile(r"\\(?:hat|bar|tilde|math(?!bf)\w+|text|operatorname|begin|end)\{[^{}]*\}|\\[A-Za-z]+|[A-Za-z]")
+# Stands for a chosen letter while the other symbols of a sheet are listed.
+_BLANK = r"\ell"
 
 
 class Notation:
     def __init__(self, variables: Sequence[str], others: Sequence[str], style: Style) -> None:
-        taken = {*variables, *others}
-        stems = {re.sub(r"_?\{?\d+\}?$", "", name) for name in taken}
-        indexed = any(name[-1].isdigit() or name[-1] == "}" for name in taken)
-        # x may be the vector of x1, x2, …, or the only variable.
-        natural = {"x"} if len(variables) == 1 or (indexed and "x" not in taken) else set()
-        clashes = (stems - natural) & set(_VECTORS)
-        bold = clashes & {"x", "y", "z", "d", "c"}
-        self.letters = dict(_LETTERS)
-        self.letters |= {name: rf"\mathbf{{{name}}}" if bold or name in clashes else name for name in _VECTORS}
-        self.letters["a"] = next((name for name in ("a", "t", "s") if name not in taken), r"\tau")
-        self.letters["t"] = next((name for name in ("t", "s") if name not in taken), r"\tau")
-        self.letters["S"] = next((name for name in "SFQ" if name not in taken), r"\Omega")
-        if {"lambda", "lamda", "λ"} & stems:
-            self.letters["lam"] = r"\nu"
-        self.letters |= style.letters
-        self.index = INDICES[style.index or ("x^(k)" if indexed else "x_k")]
+        taken = {name_tex(name) for name in (*variables, *others)}
+        stems = {name.partition("_")[0] for name in taken}
+        indexed = stems != taken
+        index = style.index or ("x^(k)" if indexed else "x_k")
+        # x may be the only variable, or the vector of x1, x2, … as long as its iterates do not look like those.
+        natural = "x" not in taken and index != "x_k" if indexed else len(variables) == 1
+        clashes = (stems - {"x"} if natural else stems) & set(_VECTORS)
+        bold = bool(clashes & {"x", "y", "z", "d", "c"})
+        self.letters = {
+            name: next((letter for letter in letters if letter not in stems), letters[-1])
+            for name, letters in _SCALARS.items()
+        }
+        self.letters |= {name: name for name in _VECTORS} | dict(style.letters)
+        self.letters["a"] = style.letters.get("alpha", self.letters["a"])
+        for name in _VECTORS if bold else clashes:
+            self.letters[name] = _LATIN.sub(r"\\mathbf{\g<0>}", self.letters[name])
+        # Of a number, x^2 would be the square.
+        self.index = INDICES["x^(k)" if index == "x^k" and len(variables) == 1 else index]
 
     def __getitem__(self, name: str) -> Math:
         return Math(self.letters[name])
@@ -47,3 +58,21 @@ class Notation:
         """The quantity in iteration k. Numbers always take a subscript, which leaves room for a power."""
         index = self.index if name in _VECTORS else "_{k}"
         return Math(self.letters[name] + index.replace("k", str(k)))
+
+
+def _symbols(node: object) -> Iterator[str]:
+    if isinstance(node, Math):
+        yield from _SYMBOL.findall(node.tex)
+    elif isinstance(node, tuple) or is_dataclass(node):
+        for part in node if isinstance(node, tuple) else vars(node).values():
+            yield from _symbols(part)
+
+
+def without_clashes(style: Style, write: Callable[[Style], Document]) -> Style:
+    """The style without those chosen letters that mean something else on this sheet, such as Q beside a matrix Q."""
+    if not style.letters:
+        return style
+    used = set(_symbols(write(replace(style, letters=dict.fromkeys(style.letters, _BLANK), figure=False))))
+    free = {thing: letter for thing, letter in style.letters.items() if letter not in used}
+    # What goes back to its usual letter may clash in turn.
+    return style if free == style.letters else without_clashes(replace(style, letters=free), write)

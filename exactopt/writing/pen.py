@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 import sympy as sp
@@ -24,15 +24,11 @@ from exactopt.writing.style import SHEET_DIGITS, Style
 
 # Numbers are put into a formula term by term up to this many coordinates.
 FEW = 4
-_BRIEF = ("heading.method", "heading.point", "heading.convex-set")
-_LEFT_OUT = {
-    "full": (),
-    "brief": _BRIEF,
-    "table": (
-        *_BRIEF,
-        *(f"heading.{name}" for name in ("setting", "iteration", "test", "conditions", "cases", "solution")),
-    ),
-}
+# The sections and sentences that each level of detail leaves out, and the sentences that the rest would miss.
+_WORKING = {f"heading.{name}" for name in ("method", "cases", "solution")}
+_REASONS = {f"heading.{name}" for name in ("setting", "conditions", "point", "convex-set", "convexity")}
+_LEFT_OUT = {"full": set(), "brief": _WORKING, "table": {*_WORKING, *_REASONS, "point.critical-cone", "kkt.likewise"}}
+_DEFINING = ("setting.set", "set.space", "kkt.space", "general.provided", "convexity.partial")
 _PLAIN_BITS = 10
 _WIDEST_SHARED_ROW = 30.0
 _MOST_DIGITS_TO_TELL_APART = 50
@@ -48,6 +44,8 @@ class Pen:
         self._phrases = phrases(style.lang)
         self._blocks: list[Block] = []
         self._sentences: list[Inline] = []
+        self._kept: list[Block] = []
+        self._section = ""
 
     def _field(self, name: str, given: Mapping[str, Field | Real]) -> Field:
         if name in given:
@@ -211,8 +209,15 @@ class Pen:
         steps = {(part[1], int(part[2]) - i) if part else i for i, part in enumerate(parts)}
         return joined(", ", [names[0], r"\dots", names[-1]] if len(names) > FEW + 1 and len(steps) == 1 else names)
 
+    def penalty(self, weight: str, left: str, right: str, **fields: Field) -> Math:
+        """The term that a Lagrangian has for left <= right."""
+        first, second = (right, left) if self.style.lagrangian == "minus" else (left, right)
+        return self.math(f"<joins> {weight} ({first} - {second})", **fields)
+
     def say(self, key: str, /, **fields: Field | Real) -> None:
-        self.write(self.words(key, **fields))
+        if key not in _LEFT_OUT[self.style.detail]:
+            with self.kept() if key in _DEFINING else nullcontext():
+                self.write(self.words(key, **fields))
 
     def write(self, line: Line) -> None:
         self._sentences += (" ", *line) if self._sentences and line else line
@@ -257,17 +262,32 @@ class Pen:
     @contextmanager
     def section(self, key: str, /, **fields: Field | Real) -> Iterator[None]:
         self.paragraph()
-        outer, self._blocks = self._blocks, []
-        title = self.words(key, **fields)
+        outer, self._blocks = (self._blocks, self._section), []
+        self._section, title = key, self.words(key, **fields)
         yield
+        blocks = self.blocks()
+        if key in _LEFT_OUT[self.style.detail]:
+            blocks, self._kept = tuple(self._kept), []
+        self._blocks, self._section = outer
+        if blocks:
+            self._blocks.append(Section(title, blocks, key in ("heading.iteration", "heading.test")))
+
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """What is written here stays when its section is left out, because it defines symbols used later."""
+        if self._section not in _LEFT_OUT[self.style.detail]:
+            yield
+            return
+        start, before = len(self.blocks()), list(self._kept)
+        yield
+        self._kept = [*before, *self.blocks()[start:]]
+
+    def blocks(self) -> tuple[Block, ...]:
         self.paragraph()
-        if self._blocks and key not in _LEFT_OUT[self.style.detail]:
-            outer.append(Section(title, tuple(self._blocks), key in ("heading.iteration", "heading.test")))
-        self._blocks = outer
+        return tuple(self._blocks)
 
     def document(self, title_key: str) -> Document:
-        self.paragraph()
-        return Document(self.problem.title or self.plain(title_key), tuple(self._blocks), self.style.lang)
+        return Document(self.problem.title or self.plain(title_key), self.blocks(), self.style.lang)
 
 
 def _look_alike(values: Sequence[Real], digits: int) -> bool:

@@ -20,12 +20,15 @@ LETTERS = {"set": "S", "step": "alpha", "vertex": "y", "gap": "delta", "multipli
 INDICES = {"x_k": "_{k}", "x^k": "^{k}", "x^(k)": "^{(k)}"}
 PRESETS: dict[str, dict[str, str]] = {
     "default": {},
-    "greek": {"index": "x_k", "letters": "set = S, step = a, vertex = y, gap = delta", "vectors": "column"},
-    "greek-short": {"index": "x_k", "letters": "set = U, step = alpha, vertex = y, gap = delta"},
+    "greek": {"index": "x_k", "letters": "step = a", "vectors": "column"},
+    "greek-short": {"index": "x_k", "letters": "set = U, step = alpha"},
     "italian": {"index": "x^k", "letters": "set = F, step = alpha, vertex = hat x", "vectors": "column"},
     "romanian": {"index": "x^k", "letters": "set = Q, step = alpha, vertex = phi", "vectors": "column"},
 }
-_LANGUAGE_NAMES = {"english": "en", "greek": "el", "italian": "it", "romanian": "ro"}
+_SYNONYMS = {
+    "lang": {"english": "en", "greek": "el", "italian": "it", "romanian": "ro"},
+    "vectors": {"rows": "row", "columns": "column"},
+}
 _SWITCHES = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False, "none": False}
 
 
@@ -53,7 +56,9 @@ class Style:
         if unknown := [name for name in options if name not in _READERS]:
             raise InputError(f"there is no option {unknown[0]!r}; there are {', '.join(self.option_names())}")
         values = {name: _READERS[name](name, value) for name, value in options.items() if value is not None}
-        style = self.updated(PRESETS[values.pop("notation")]) if "notation" in values else self
+        style = self
+        if "notation" in values:
+            style = replace(self, index=None, letters={}, vectors="row").updated(PRESETS[values.pop("notation")])
         letters = {**style.letters, **values.pop("letters", {})}
         if len(set(letters.values())) < len(letters):
             raise InputError("two things have been given the same letter")
@@ -63,9 +68,7 @@ class Style:
 def _one_of(*choices: str) -> Callable[[str, Any], str]:
     def read(name: str, value: Any) -> str:
         word = re.sub(r"[${} ]", "", str(value)).lower()
-        word = (
-            _LANGUAGE_NAMES.get(word, word) if name == "lang" else word.removesuffix("s") if name == "vectors" else word
-        )
+        word = _SYNONYMS.get(name, {}).get(word, word)
         if word not in choices:
             what = "the language" if name == "lang" else name
             raise InputError(f"{what} is one of {', '.join(choices)}, not `{str(value)[:40]}`")
@@ -107,7 +110,9 @@ def _letters(name: str, value: Any) -> dict[str, str]:
         letter = name_tex(match[2]) if match else ""
         if not match or "{" in letter:
             raise InputError(f"`{str(typed).strip()[:40]}` is not a letter such as t, mu or hat x")
-        found[LETTERS[thing.strip()]] = rf"\{match[1]}{{{letter}}}" if match[1] else letter
+        if not match[1] and letter in ("f", "g", "k", "x"):
+            raise InputError(f"the letter {letter} already has a meaning on every sheet")
+        found[LETTERS[str(thing).strip()]] = rf"\{match[1]}{{{letter}}}" if match[1] else letter
     return found
 
 

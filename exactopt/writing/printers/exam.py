@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil, sqrt
 
 from ..document import Block, Line
 from .latex import Layout, assemble, chunks
@@ -11,6 +12,7 @@ from .latex_lines import fold, running_text
 
 # The text of a question is indented.
 _QUESTION = Layout(room=39.5, heading_level=0)
+_ROWS_OF_A_KEY = 50
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,18 @@ def to_exam(heading: Heading, questions: Sequence[Question]) -> str:
     return assemble([*parts, r"\end{questions}"], r"\documentclass[11pt,a4paper]{exam}", heading.language)
 
 
-def to_key(heading: Heading, header: Sequence[Line], rows: Sequence[Sequence[Line]]) -> str:
-    """One page, however many rows: the table is scaled down to fit."""
+def _key_table(header: Sequence[Line], rows: Sequence[Sequence[Line]]) -> str:
     lines = ["  " + " & ".join(running_text(cell, None) for cell in row) + r" \\ \hline" for row in (header, *rows)]
+    return "\n".join([r"\begin{tabular}[t]{c" + "|l" * (len(header) - 1) + "}", *lines, r"\end{tabular}"])
+
+
+def to_key(heading: Heading, header: Sequence[Line], rows: Sequence[Sequence[Line]]) -> str:
+    """One page, however many rows: a long table is cut into parts side by side, and all is scaled down to fit."""
+    height = ceil(len(rows) / ceil(sqrt(len(rows) / _ROWS_OF_A_KEY)))
+    tables = (_key_table(header, rows[i : i + height]) for i in range(0, len(rows), height))
     table = [
-        r"\sbox0{\renewcommand{\arraystretch}{1.45}\begin{tabular}{c" + "|l" * (len(header) - 1) + "}",
-        *lines,
-        r"\end{tabular}}",
+        r"\sbox0{\renewcommand{\arraystretch}{1.45}%",
+        "\\qquad\n".join(tables) + "}",
         r"\ifdim\wd0>\linewidth \sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi",
         r"\ifdim\dimexpr\ht0+\dp0\relax>0.72\textheight \sbox0{\resizebox*{!}{0.72\textheight}{\usebox0}}\fi",
         r"\centerline{\usebox0}",

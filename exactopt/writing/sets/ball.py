@@ -35,7 +35,7 @@ def derive_on_ball(pen: Pen, subproblem: str, shifted: bool) -> None:
     else:
         objective, slope, solution = r"\|<y> - <z>\|^2", "2(<y> - <z>)", r"<centre_plus> r \frac{<z_m>}{\|<z_m>\|}"
     pen.say(f"ball.{subproblem}", **fields)
-    penalty = r"+ <lam> (\|<y_m>\|^2 - r^2)" if pen.style.lagrangian == "plus" else r"- <lam> (r^2 - \|<y_m>\|^2)"
+    penalty = pen.penalty("<lam>", r"\|<y_m>\|^2", "r^2", **fields).tex
     pen.show(pen.math(f"<Lagrangian>(<y>, <lam>) = {objective} {penalty}", **fields))
     pen.say("ball.conditions")
     conditions = (f"{slope} + 2 <lam> <Y_m> = 0", r"<lam> (\|<y_m>\|^2 - r^2) = 0", r"<lam> \ge 0", r"\|<y_m>\| \le r")

@@ -32,7 +32,8 @@ def _(region: Ellipsoid, pen: Pen, subproblem: str, variables: tuple) -> None:
 
 
 def derive_on_ellipsoid(pen: Pen, subproblem: str) -> None:
-    pen.say(f"ellipsoid.{subproblem}")
+    penalty = pen.penalty(r"\frac{<lam>}{2}", r"(<y> - <m>)^\top Q (<y> - <m>)", r"\rho")
+    pen.say(f"ellipsoid.{subproblem}", penalty=penalty)
     pen.items(pen.words(f"ellipsoid.{subproblem}-{case}") for case in ("zero", "positive"))
     if subproblem == "linear":
         pen.say("ball.linear-so")

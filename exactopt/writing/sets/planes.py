@@ -22,7 +22,8 @@ def _(region: HalfSpace, pen: Pen, subproblem: str, variables: tuple) -> None:
 
 
 def derive_on_plane(pen: Pen, kind: str, subproblem: str, normal: Math, level: Math) -> None:
-    pen.say(f"plane.{kind}-{subproblem}", normal=normal, level=level)
+    penalty = pen.penalty("<lam>", r"<normal>^\top <y>", "<level>", normal=normal, level=level)
+    pen.say(f"plane.{kind}-{subproblem}", normal=normal, level=level, penalty=penalty)
     if subproblem == "projection":
         excess = r"<normal>^\top <z> - <level>"
         top = excess if kind == "hyperplane" else rf"\max(0, {excess})"

@@ -55,6 +55,10 @@ class Conditions:
         return self.pen.series(equation(self.multiplier(number), value) for number, value in pairs)
 
     def standard_form(self) -> None:
+        with self.pen.kept():
+            self._standard_form()
+
+    def _standard_form(self) -> None:
         pen = self.pen
         if pen.problem.sign < 0:
             pen.say("kkt.negated")
@@ -96,14 +100,15 @@ class Conditions:
             pen.say("kkt.unconstrained")
             pen.show(*self.stationarity([]))
             return
-        pen.say("kkt.lagrangian")
         few = len(self.constraints) <= MOST_WRITTEN_OUT
         terms = [self.printer(self.objective), *(self._weighted(i, self.function(i)) for i in self.carriers)]
         general = math(
             "-f" if pen.problem.sign < 0 else "f",
             pen.math(r"<joins> \sum_i <lam>_i g_i" if self.constraints[1:] else "<joins> <lam> g"),
         )
-        pen.show(equation(pen.notation["Lagrangian"], general, signed_sum(terms) if few else None))
+        with pen.kept():
+            pen.say("kkt.lagrangian")
+            pen.show(equation(pen.notation["Lagrangian"], general, signed_sum(terms) if few else None))
         pen.say("kkt.conditions" if self.inequalities else "kkt.lagrange")
         rows = self.stationarity(self.carriers) if size <= MOST_WRITTEN_OUT else [pen.math(r"\nabla <Lagrangian> = 0")]
         equations = [i for i in self.carriers if i not in self.inequalities]

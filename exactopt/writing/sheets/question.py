@@ -34,7 +34,12 @@ def ask(pen: Pen, settings: Settings, setup: Setup | None) -> None:
     """The statement, and what an examiner wants done with it."""
     state_exercise(pen, settings, setup)
     if setup is not None:
+        given = {"L": settings.L, r"\sigma": settings.sigma}
+        if constants := [math(name, "=", pen.expression(value)) for name, value in given.items() if value is not None]:
+            pen.say("constants.given", value=pen.series(constants))
         pen.say("ask.system" if pen.problem.objective is None else "ask.run")
+        if setup.accuracy is not None:
+            pen.say("ask.accuracy", accuracy=math(r"\varepsilon =", pen.whole(setup.accuracy)))
     else:
         pen.say(
             "ask.unconstrained" if settings.method == "kkt" and not pen.problem.stated else f"ask.{settings.method}"

@@ -33,7 +33,9 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     with pen.section("heading.setting"):
         _setting(pen, trace)
     with pen.section("heading.method"):
-        _method(pen, setup)
+        with pen.kept():
+            _method(pen, setup)
+        _subproblem(pen, setup)
     shown = len(trace.updates) if len(trace.updates) <= _LONGEST_IN_FULL else _SHOWN_OF_A_LONG_RUN
     shown = len(trace.updates) if style.detail == "table" else shown
     for update in trace.updates[:shown] if style.detail != "table" else ():
@@ -49,7 +51,8 @@ def run_sheet(trace: Trace, style: Style) -> Document:
             pen.say("iteration.further")
             outcome.table(pen, trace)
     pen.k = trace.k
-    if trace.last is not None and trace.status not in ("iteration-limit", "undecided") and not _ends_on_a_move(trace):
+    # A table has the last values, but not the reason why a line search failed.
+    if trace.last is not None and _ends_on_a_test(trace) and (style.detail != "table" or trace.no_minimum):
         only_a_test = len(trace.updates) >= setup.most_updates
         with pen.section("heading.test" if only_a_test else "heading.iteration", number=pen.k):
             if style.detail == "full":
@@ -67,8 +70,10 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     return pen.document(f"title.{setup.method.name}")
 
 
-def _ends_on_a_move(trace: Trace) -> bool:
-    return trace.met is not None and trace.met[0].quantity != "gap"
+def _ends_on_a_test(trace: Trace) -> bool:
+    return trace.status not in ("iteration-limit", "undecided") and (
+        trace.met is None or trace.met[0].quantity == "gap"
+    )
 
 
 def state_run(pen: Pen, setup: Setup) -> None:
@@ -148,6 +153,11 @@ def _method(pen: Pen, setup: Setup) -> None:
         pen.say(f"method.{setup.step.rule}", span=pen.math(span))
     elif INDEX in setup.step_symbols and setup.first_index:
         pen.say("method.index", first=setup.first_index)
+
+
+def _subproblem(pen: Pen, setup: Setup) -> None:
+    name, problem = setup.method.name, setup.problem
+    region = problem.feasible_set
     if name in _SUBPROBLEMS:
         pen.paragraph()
         if name == "frank-wolfe" and not (type(region) is Polyhedron and region.table):

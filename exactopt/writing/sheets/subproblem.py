@@ -120,7 +120,7 @@ def _describe(pen: Pen, general: General, normal: Math, level: Math) -> None:
 
 def _general(pen: Pen, general: General, method: str) -> None:
     normal, level = pen.notation["w"], Math(r"\beta")
-    with pen.section("heading.setting"):
+    with pen.section("heading.setting"), pen.kept():
         _describe(pen, general, normal, level)
         if general.provided:
             pen.say("general.provided", relations=pen.series(map(pen.expression.relation, general.provided)))

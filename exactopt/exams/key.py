@@ -1,0 +1,36 @@
+"""The entries of the answer key."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from exactopt.exams.variants import Variant
+from exactopt.numbers.formula import from_sympy
+from exactopt.results import Analysis, Optimality, Run, Solution
+from exactopt.writing.document import Line
+from exactopt.writing.pen import Pen
+from exactopt.writing.style import Style
+
+_MOST_POINTS = 2
+
+
+def answer(variant: Variant, style: Style) -> Line:
+    """The final or optimal point and the value there, or else the verdict."""
+    result, pen = variant.result, Pen(variant.file.problem, replace(style, vectors="row"))
+    if isinstance(result, Optimality):
+        return pen.words(f"conclusion.{result.conclusion}" if result.feasible else "exam.infeasible")
+    assert isinstance(result, (Run, Analysis, Solution))
+    if result.status in ("unbounded", "infeasible", "not-attained"):
+        return pen.words(f"exam.{result.status}")
+    if pen.problem.parameters:
+        return pen.words("exam.by-cases")
+    if isinstance(result, Run):
+        points, value, more = [result._trace.point], result._trace.value, False
+    else:
+        optimizers = result.optimizers if isinstance(result, Analysis) else (result.point or (),)
+        points = [tuple(map(from_sympy, x)) for x in optimizers[:_MOST_POINTS]]
+        value = None if result.value is None else from_sympy(result.value)
+        families = result.families if isinstance(result, Analysis) else ()
+        more = len(optimizers) > _MOST_POINTS or any(f.conclusion == "global-optimum" for f in families)
+    line = pen.series(map(pen.vector, points)) + (", ...",) * more
+    return line if value is None else (*line, "; ", pen.number(value))

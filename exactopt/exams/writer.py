@@ -1,0 +1,121 @@
+"""The documents of an exam, given the variants that they hold."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from exactopt.exams.key import answer
+from exactopt.exams.marking import marking_scheme, points
+from exactopt.exams.variants import Variant
+from exactopt.problem import Problem
+from exactopt.reading import Scope
+from exactopt.reading.extras import Extra
+from exactopt.reading.paper import Paper
+from exactopt.reading.scope import symbol
+from exactopt.reading.wording import STATEMENT, read_wording
+from exactopt.results import Run
+from exactopt.solving import file_style
+from exactopt.writing.document import Block, Line, Strong
+from exactopt.writing.notation import without_clashes
+from exactopt.writing.pen import Pen
+from exactopt.writing.printers.exam import Heading, Question, to_exam, to_key
+from exactopt.writing.sheets.question import ask, own_words
+
+
+def _half_points(extra: Extra | None) -> int | None:
+    if extra is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,4})(?:[.,](5|0)0*)?(?: *[^\W\d]+)?", extra.text)
+    if not match or not (halves := 2 * int(match[1]) + (match[2] == "5")):
+        raise extra.error("points are a positive whole number, or one with a half, such as 7.5")
+    return halves
+
+
+class Writer:
+    """Exercises are numbered from 0 here, and papers from 1."""
+
+    def __init__(self, paper: Paper, folder: str, settings: str | None, options: Mapping[str, Any]) -> None:
+        self.paper = paper
+        self._style = file_style([paper.heading], folder, settings).updated(options)
+        self._styles = [
+            file_style([paper.heading, t.extras], folder, settings).updated(options) for t in paper.exercises
+        ]
+        self._points = [_half_points(template.extras.get("points")) for template in paper.exercises]
+        self._texts = {key: self._text(key) for key in ("course", "title", "date", "duration", "instructions")}
+        self._questions: dict[Variant, Question] = {}
+
+    def _pen(self) -> Pen:
+        return Pen(Problem(None, (), [symbol("x")]), self._style)
+
+    def _text(self, key: str) -> list[Line]:
+        extra = self.paper.heading.get(key)
+        return [own_words(self._pen(), parts) for parts in read_wording(extra, Scope())] if extra else []
+
+    def _heading(self, kind: str, variant: int | None) -> Heading:
+        pen = self._pen()
+        course, title, date, duration = (sum(self._texts[key], ()) for key in ("course", "title", "date", "duration"))
+        title = title or pen.words("exam.title")
+        details = [date, duration and pen.words("exam.duration", duration=duration)]
+        details += [pen.words("exam.variant", number=variant)] if variant else []
+        if kind != "key" and None not in self._points:
+            details.append(pen.words("exam.total", points=points(sum(filter(None, self._points)))))
+        for paragraph in self._texts["instructions"] if kind == "questions" else ():
+            pen.write(paragraph)
+            pen.paragraph()
+        if kind == "key":
+            pen.say("exam.key-legend")
+        below = sum(((" — ", *detail) for detail in details if detail), ())[1:]
+        names = pen.plain("exam.point"), pen.plain("exam.points"), pen.plain("heading.solution")
+        title = title if kind == "questions" else pen.words(f"exam.{kind}", title=title)
+        return Heading(course, title, below, pen.blocks(), names, self._style.lang)
+
+    def _question(self, number: int, variant: Variant) -> Question:
+        if variant not in self._questions:
+            result, halves = variant.result, self._points[number]
+            style = without_clashes(self._styles[number], result._document)
+            wording = self.paper.exercises[number].extras.get("wording")
+            scheme = Pen(variant.file.problem, style)
+            if halves is not None:
+                marking_scheme(scheme, result, halves)
+            # A question in the lecturer's words may not have named the variables, so the solution states the problem.
+            restated = wording is not None and STATEMENT not in wording.text
+            solution = (*scheme.blocks(), *result._document(style).blocks[0 if restated else 1 :])
+            asked = _asked(Pen(variant.file.problem, style), variant, wording)
+            self._questions[variant] = Question(halves, asked, solution)
+        return self._questions[variant]
+
+    def documents(self, variants: Sequence[Variant], number: int | None) -> dict[str, str]:
+        questions = [self._question(i, variant) for i, variant in enumerate(variants)]
+        return {
+            "questions": to_exam(self._heading("questions", number), [replace(q, solution=None) for q in questions]),
+            "solutions": to_exam(self._heading("solutions", number), questions),
+        }
+
+    def problem_file(self, number: int, variant: Variant) -> str:
+        """For `exactopt check`, with the two settings that bear on a report."""
+        style = self._styles[number]
+        settings = f"language: {style.lang}\n" * (style.lang != "en")
+        settings += "lagrangian: minus\n" * (style.lagrangian == "minus")
+        return settings + self.paper.exercises[number].source(variant.constants)
+
+    def key(self, papers: Sequence[Sequence[Variant]]) -> str:
+        pen = self._pen()
+        exercises = (pen.words("column.exercise", number=i) for i, _ in enumerate(self._points, 1))
+        rows = [[(str(i),), *map(answer, paper, self._styles)] for i, paper in enumerate(papers, 1)]
+        return to_key(self._heading("key", None), [pen.words("column.variant"), *exercises], rows)
+
+
+def _asked(pen: Pen, variant: Variant, wording: Extra | None) -> tuple[Block, ...]:
+    file, result = variant.file, variant.result
+    if file.problem.title:
+        pen.write((Strong(file.problem.title + "." * (file.problem.title[-1] not in ".?!:")),))
+    for parts in read_wording(wording, file.scope) if wording and wording.text else [[STATEMENT]]:
+        if parts == [STATEMENT]:
+            ask(pen, file.settings, result._trace.setup if isinstance(result, Run) else None)
+        else:
+            pen.write(own_words(pen, parts))
+        pen.paragraph()
+    return pen.blocks()
