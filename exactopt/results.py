@@ -14,9 +14,11 @@ from exactopt.methods.driver import Trace
 from exactopt.methods.optimality import PointTest
 from exactopt.methods.parametric import General
 from exactopt.methods.records import Update
+from exactopt.methods.settings import Settings
 from exactopt.methods.subproblem import Subproblem
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.problem import Problem
 from exactopt.sets.base import Descent
 from exactopt.writing import data, printers, report_data
 from exactopt.writing.document import Document
@@ -42,6 +44,7 @@ class Result(ABC):
     """Each way of writing it takes the same options, such as `lang`, `digits`, `detail` and `notation`."""
 
     _style = Style()
+    _source: tuple[Problem, Settings]
 
     @abstractmethod
     def _document(self, style: Style) -> Document: ...

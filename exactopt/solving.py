@@ -30,6 +30,12 @@ Watch = Callable[[driver.Trace], None]
 def solve(problem: Problem, settings: Settings, watch: Watch = lambda trace: None) -> Result:
     if not isinstance(problem, Problem):
         raise InputError(f"the problem must be an exactopt.Problem, not {type(problem).__name__}")
+    result = _by_method(problem, settings, watch)
+    result._source = problem, settings
+    return result
+
+
+def _by_method(problem: Problem, settings: Settings, watch: Watch) -> Result:
     if settings.method in ITERATIVE:
         return Run(driver.run(prepare(problem, settings), watch))
     if settings.method in ("projection", "linear"):

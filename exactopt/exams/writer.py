@@ -75,6 +75,9 @@ class Writer:
     def _question(self, number: int, variant: Variant) -> Question:
         if variant not in self._questions:
             result, halves = variant.result, self._points[number]
+            if isinstance(result, Run) and result._trace.setup.accuracy is None:
+                # The question does not ask for it.
+                result = Run(replace(result._trace, guarantee=None))
             style = without_clashes(self._styles[number], result._document)
             wording = self.paper.exercises[number].extras.get("wording")
             scheme = Pen(variant.file.problem, style)

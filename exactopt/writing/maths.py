@@ -64,7 +64,7 @@ def vanishing(part: Math) -> Math:
 
 def is_sum(part: Math) -> bool:
     depth = 0
-    for character in part.tex[1:] if part.tex[:1] == "-" else part.tex:
+    for character in part.tex.removeprefix("-").replace(r"\begin", "(").replace(r"\end", ")"):
         depth += (character in "({[") - (character in ")}]")
         if character in "+-" and not depth:
             return True

@@ -116,10 +116,14 @@ def test_less_detail_keeps_the_definitions(name, detail):
         assert re.search(r"Let S be|feasible set S|S = |S is the", text)
     if name in ("kkt", "parametric"):
         assert "standard form" in text and "The Lagrangian is" in text and "Case " not in text
-    if name == "frank-wolfe":
+    if re.search("δ[₀ₖ]", text):
         assert "δₖ = ∇f(xₖ)ᵀdₖ" in text
     if name == "general":
         assert "m = " in text
+
+
+def test_a_column_needs_no_second_pair_of_brackets():
+    assert not re.search(r"\(\s*\\begin\{pmatrix\}", solved(SHEETS["frank-wolfe"]).latex(vectors="column"))
 
 
 def test_chosen_letters_replace_the_usual_ones():

@@ -79,10 +79,10 @@ def _frames(document: Document, titled: bool) -> list[str]:
     for block in document.blocks:
         section = block if isinstance(block, Section) else Section((document.title,), (block,))
         option, title = (
-            "shrink=1" if section.whole else "allowframebreaks",
+            "t,shrink=1" if section.whole else "t,allowframebreaks",
             running_text(section.title, layout.room / 1.6),
         )
-        opening = [rf"\begin{{frame}}[{option}]{{{title}}}", _SLIDE_SETTINGS]
+        opening = [rf"\begin{{frame}}[{option}]{{{title}}}", _SLIDE_SETTINGS + r"\vspace*{1ex}" * section.whole]
         frames.append("\n".join([*opening, "\n\n".join(_blocks(section.blocks, layout, True)), r"\end{frame}"]))
     return [r"\setbeamertemplate{frametitle continuation}[from second][(\insertcontinuationcount)]", *frames]
 

@@ -45,7 +45,7 @@ def run_sheet(trace: Trace, style: Style) -> Document:
                 _visit(pen, setup, update.visit)
                 _update(pen, setup, update)
             else:
-                _briefly(pen, update.visit, update)
+                _briefly(pen, setup, update.visit, update)
     if shown < len(trace.updates):
         with pen.section("heading.further", first=trace.updates[shown].visit.k, last=trace.updates[-1].visit.k):
             pen.say("iteration.further")
@@ -58,7 +58,7 @@ def run_sheet(trace: Trace, style: Style) -> Document:
             if style.detail == "full":
                 _visit(pen, setup, trace.last)
             else:
-                _briefly(pen, trace.last, None)
+                _briefly(pen, setup, trace.last, None)
             if trace.no_minimum is not None:
                 pen.paragraph()
                 explain_step(trace.no_minimum.reasoning, pen, trace.last, None)
@@ -153,6 +153,9 @@ def _method(pen: Pen, setup: Setup) -> None:
         pen.say(f"method.{setup.step.rule}", span=pen.math(span))
     elif INDEX in setup.step_symbols and setup.first_index:
         pen.say("method.index", first=setup.first_index)
+    # The full sheet defines the slope where it first works it out.
+    if pen.style.detail != "full" and name not in _SUBPROBLEMS and problem.objective is not None:
+        pen.say("method.slope")
 
 
 def _subproblem(pen: Pen, setup: Setup) -> None:
@@ -178,10 +181,12 @@ def _visit(pen: Pen, setup: Setup, visit: Visit) -> None:
     WORDING[setup.method.name](pen, setup, visit)
 
 
-def _briefly(pen: Pen, visit: Visit, update: Update | None) -> None:
+def _briefly(pen: Pen, setup: Setup, visit: Visit, update: Update | None) -> None:
     """The values alone."""
     values = {"<xk>": visit.x, "<grad>" if visit.f is not None else "g(<xk>)": visit.gradient, "<zk>": visit.z}
-    values |= {"<yk>": visit.y, "<dk>": visit.direction, "<deltak>": None if visit.delta is None else (visit.delta,)}
+    values["<yk>"] = visit.y
+    if not setup.one_parameter:
+        values |= {"<dk>": visit.direction, "<deltak>": None if visit.delta is None else (visit.delta,)}
     values |= {"<alphak>": (update.step.alpha,), "<xn>": update.next} if update else {}
     pen.flow(equation(pen.math(name), pen.vector(value)) for name, value in values.items() if value is not None)
 
