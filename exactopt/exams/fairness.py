@@ -9,6 +9,7 @@ import sympy as sp
 
 from exactopt.analysis.kkt.parametric import ByCases
 from exactopt.checking.choices import tied_points
+from exactopt.errors import InputError
 from exactopt.methods.descent import cost
 from exactopt.methods.driver import Trace
 from exactopt.methods.registry import ITERATIVE
@@ -102,8 +103,11 @@ def holds(requirement: Requirement, constants: Mapping[str, sp.Expr], measured: 
     def value(term: sp.Expr) -> Real:
         return from_sympy(term.xreplace({symbol(name): number for name, number in constants.items()}))
 
-    left = value(requirement.left) if measured is None else Real(measured)
-    return bool(_COMPARISONS[requirement.relation](left, value(requirement.right)))
+    try:
+        left = value(requirement.left) if measured is None else Real(measured)
+        return bool(_COMPARISONS[requirement.relation](left, value(requirement.right)))
+    except InputError as error:
+        raise InputError(error.message, requirement.line) from None
 
 
 def meets(requirement: Requirement, constants: Mapping[str, sp.Expr], result: Result) -> bool:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from exactopt.errors import InputError
 from exactopt.problem import Problem, exact_expression
+from exactopt.reading.variation import spelled
 from exactopt.sets.constraint import InHull
 
 
@@ -19,13 +20,7 @@ def _spelled(value: Any) -> str:
         return f"{_spelled(value.lhs)} {value.rel_op.replace('==', '=')} {_spelled(value.rhs)}"
     if isinstance(value, (Iterable, sp.MatrixBase)):
         return f"({', '.join(map(_spelled, value))})"
-    expression = exact_expression(value, "a value in a question")
-    return (
-        str(expression.xreplace({sp.E: sp.Function("exp")(1)}))
-        .replace("Abs(", "abs(")
-        .replace("Max(", "max(")
-        .replace("Min(", "min(")
-    )
+    return spelled(exact_expression(value, "a value in a question"))
 
 
 def _entry(key: str, text: str) -> str:

@@ -69,6 +69,8 @@ def read_paper(text: str) -> Paper:
     if not headed and sum(map(_states_a_problem, parts)) < 2:
         return Paper({}, (_template(re.sub(r"(?m)^[ \t]*-{3,}[ \t]*\r?$", "", text)),))
     if not _states_a_problem(first):
+        for key, extra in take_extras(first, EXTRA_KEYS)[1].items():
+            raise extra.error(f"`{key}` belongs to an exercise; put it after a line `---`")
         refuse_rest(first, HEADING_KEYS | STYLE_KEYS, "a key of the heading")
     exercises = tuple(_template(part) for part in (first, *parts[1:]) if not is_blank(part))
     if not exercises:

@@ -16,6 +16,7 @@ from exactopt.reading.keys import fold, nearest, spellings
 from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Span
 from exactopt.reading.tokens import tokenize
+from exactopt.reading.words import is_reserved
 
 Choices = dict[str, tuple[sp.Expr, ...]]
 
@@ -75,6 +76,8 @@ def read_vary(whole: Extra) -> Choices:
                 f"`{item[:40]}` cannot be read; write `p in 1..6`, `p in 0..2 step 1/2` or `q in {{1/2, 1}}`"
             )
         name = str(tokenize(Span.of(match[1]))[0])
+        if is_reserved(name):
+            raise extra.error(f"`{name}` cannot be used as a name")
         if name in choices:
             raise extra.error(f"{name} is varied twice")
         if match[2] is not None:
@@ -98,6 +101,8 @@ def read_require(whole: Extra, choices: Choices) -> list[Requirement]:
         sides = [part.strip() for part in _RELATION.split(item)]
         if fold(item) in _WORDS:
             found.append(Requirement(item, extra.line, _WORDS[fold(item)]))
+        elif fold(sides[-1]) in _MEASURES:
+            raise extra.error(f"write the bound on the right, as in `{sides[-1]} <= 10`")
         elif len(sides) < 3:
             raise extra.error(
                 f"`{item[:40]}` is not a requirement; the nearest is `{nearest(item, _WORDS | _MEASURES)}`"
@@ -111,8 +116,14 @@ def read_require(whole: Extra, choices: Choices) -> list[Requirement]:
     return found
 
 
+def spelled(expression: sp.Expr) -> str:
+    """As the reader reads it."""
+    text = str(expression.xreplace({sp.E: sp.Function("exp")(1)}))
+    return re.sub(r"\b(?:Abs|Max|Min)\(", lambda name: name[0].lower(), text)
+
+
 def definitions(constants: Mapping[str, sp.Expr]) -> str:
-    return "let: " + "; ".join(f"{name} = {value}" for name, value in constants.items())
+    return "let: " + "; ".join(f"{name} = {spelled(value)}" for name, value in constants.items())
 
 
 def without_definitions(text: str, names: Choices) -> tuple[str, Choices]:

@@ -48,7 +48,14 @@ class Listed:
     items: tuple[Side, ...]
 
 
-Side: TypeAlias = sp.Expr | Vector | Matrix | Call | Raised | Listed
+@dataclass(frozen=True)
+class Interval:
+    opening: str
+    ends: Listed
+    closing: str
+
+
+Side: TypeAlias = sp.Expr | Vector | Matrix | Call | Raised | Listed | Interval
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,9 @@ def _parts(text: str, scope: Scope) -> Iterator[str | Formula]:
     for i, piece in enumerate(_FORMULA.split(text)):
         if i % 2:
             parts = _RELATION.split(Span.of(piece).text)
-            yield Formula(tuple(_side(side.strip(), scope) for side in parts[::2]), tuple(parts[1::2]))
+            relations = tuple(parts[1::2])
+            readers = (_set if before in ("in", "∈") else _side for before in ("", *relations))
+            yield Formula(tuple(read(side.strip(), scope) for read, side in zip(readers, parts[::2])), relations)
         elif piece:
             yield re.sub(r"\\([$#])", r"\1", piece)
 
@@ -83,6 +92,13 @@ def _split(text: str) -> list[str]:
         depth += (character in "({[") - (character in ")}]")
         parts[-1:] = [parts[-1], ""] if character == "," and not depth else [parts[-1] + character]
     return [part.strip() for part in parts]
+
+
+def _set(text: str, scope: Scope) -> Side:
+    """After `in`, brackets make an interval and not a vector."""
+    if text[:1] in ("[", "(") and text[-1] in "])" and len(ends := _split(text[1:-1])) == 2:
+        return Interval(text[0], Listed(tuple(_side(end, scope) for end in ends)), text[-1])
+    return _side(text, scope)
 
 
 def _side(text: str, scope: Scope) -> Side:

@@ -147,13 +147,14 @@ def test_a_single_paper_takes_the_values_as_written(write, text):
 
 def test_own_wording(write, tmp_path):
     wording = r"""wording: 50% of R&D_x \input{secret} costs \$5, item \#a. Let $z = c$, and find $x^*$ with
-  $u^2 + v^2 <= 1$, $∇f(x_0) = (p/2, sqrt(2))$.
+  $u^2 + v^2 <= 1$, $∇f(x_0) = (p/2, sqrt(2))$, $u in [0,1]$.
 
   Explain.
 """
     files = write(f"title: 100% & _ \\input\n---\nlet: c = (p, 4)\n{wording}{PROJECTION}vary: p in {{3, -3}}")
     source = flat(files["questions.tex"])
     assert r"50\% of R\&D" in source and r"\input" not in source and r"\sqrt{2}" in source and r"\#a" in source
+    assert r"u \in [0, 1]" in source
     assert "3, 4)" in source and "Project" not in source and "Project" in files["solutions.tex"]
     compile_tex(files["questions.tex"], tmp_path)
     assert "Project" in write("let: p = 3\nwording: First. {problem} Then.\n" + PROJECTION)["questions.tex"]
@@ -176,6 +177,7 @@ def kept(write, text, count):
         (PROJECTION + "vary: p in {1, 3, 101}", {"1", "3"}),
         (PROJECTION + "vary: p in {1, 3, 101}\nrequire: any numbers, p > 1", {"3", "101"}),
         (PROJECTION.replace("4)", "4/p)") + "vary: p in {0, 2}", {"2"}),
+        (PROJECTION + "vary: p in {1, exp(1)}\nrequire: any numbers, p > 1", {"exp(1)"}),
         (RUN + "vary: p in {2, 5}\nrequire: iterations = 1", {"5"}),
         (RUN + "vary: p in {2, 5}\nrequire: interior step", {"2"}),
         (RUN + "iterations: 1\nvary: p in {2, 5}\nrequire: stationary", {"5"}),
@@ -192,6 +194,9 @@ def test_requirements(write, text, values):
     [
         ("vary: p in 1..3\n\nvary: q from 1", "line 6: `q from 1` cannot be read"),
         ("vary:\n  p in 1..3\n  p in 1..2", "line 6: p is varied twice"),
+        ("vary: sin in 1..3", "line 4: `sin` cannot"),
+        ("vary: p in 1..3\nrequire: sqrt(-p) > 0", "line 5: "),
+        ("vary: p in 1..3\nrequire: iterations", "line 5: write the bound"),
         ("vary: p in 3..1", "line 4: p has no values"),
         ("vary: p in 1..10^9", "line 4: .*limit"),
         ("vary: p in {1, 1/0}", "line 4: "),
@@ -216,6 +221,8 @@ def test_bad_input_is_placed(write, lines, message):
 def test_bad_headings(write):
     with pytest.raises(eo.InputError, match="line 2: `durtion` .* `duration`"):
         write(f"course: A\ndurtion: 1 hour\n---\n{FIXED}")
+    with pytest.raises(eo.InputError, match="line 2: `points` belongs to an exercise"):
+        write(f"course: A\npoints: 1\n---\n{FIXED}")
     with pytest.raises(eo.InputError, match="no exercise"):
         write("course: A\n---\n")
 

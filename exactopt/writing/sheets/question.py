@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from exactopt.methods.settings import Settings
 from exactopt.methods.setup import Setup
 from exactopt.reading.arrays import Matrix, Vector
-from exactopt.reading.wording import Call, Formula, Listed, Raised, Side
+from exactopt.reading.wording import Call, Formula, Interval, Listed, Raised, Side
 from exactopt.writing.document import Line, Math
 from exactopt.writing.expressions import RELATIONS
 from exactopt.writing.maths import joined, math, matrix, wrap
@@ -59,6 +59,8 @@ def _formula(pen: Pen, formula: Formula) -> Math:
 def _side(pen: Pen, side: Side) -> Math:
     if isinstance(side, Call):
         return wrap(r"\nabla " * side.gradient + f"{side.name}(", _side(pen, Listed(side.arguments)), ")")
+    if isinstance(side, Interval):
+        return wrap(side.opening, _side(pen, side.ends), side.closing)
     if isinstance(side, Listed):
         return joined(", ", (_side(pen, item) for item in side.items))
     if isinstance(side, Raised):
