@@ -14,6 +14,7 @@ from time import perf_counter
 
 import cases
 from checking import checking
+from exams import exams
 
 HERE = Path(__file__).parent
 Rows = Iterator[tuple[object, ...]]
@@ -112,6 +113,7 @@ SUITES = {
     "optimality": optimality,
     "command": command,
     "checking": checking,
+    "exams": exams,
 }
 
 

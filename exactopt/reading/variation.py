@@ -16,6 +16,7 @@ from exactopt.reading.keys import fold, nearest, spellings
 from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Span
 from exactopt.reading.tokens import tokenize
+from exactopt.reading.words import is_reserved
 
 Choices = dict[str, tuple[sp.Expr, ...]]
 
@@ -50,6 +51,12 @@ def _items(text: str) -> Iterator[str]:
             start = i + 1
 
 
+def _entries(extra: Extra) -> Iterator[tuple[str, Extra]]:
+    """Each item, with the line that it is on."""
+    for i, line in enumerate(extra.text.split("\n")):
+        yield from ((item, Extra(line, extra.line + i)) for item in _items(line))
+
+
 def _number(text: str, extra: Extra, scope: Scope) -> sp.Expr:
     try:
         return values.number(Span.of(text), scope)
@@ -58,9 +65,9 @@ def _number(text: str, extra: Extra, scope: Scope) -> sp.Expr:
         raise
 
 
-def read_vary(extra: Extra) -> Choices:
+def read_vary(whole: Extra) -> Choices:
     choices: Choices = {}
-    for item in _items(extra.text):
+    for item, extra in _entries(whole):
         match = re.fullmatch(
             r"([^\W\d]\w*)\s*(?:\bin\b|∈|=)\s*(?:\{(.*)\}|(.+?)\.{2,3}(.+?)(?:\s+(?:step|by)\s+(.+))?)", item
         )
@@ -69,6 +76,8 @@ def read_vary(extra: Extra) -> Choices:
                 f"`{item[:40]}` cannot be read; write `p in 1..6`, `p in 0..2 step 1/2` or `q in {{1/2, 1}}`"
             )
         name = str(tokenize(Span.of(match[1]))[0])
+        if is_reserved(name):
+            raise extra.error(f"`{name}` cannot be used as a name")
         if name in choices:
             raise extra.error(f"{name} is varied twice")
         if match[2] is not None:
@@ -86,12 +95,14 @@ def read_vary(extra: Extra) -> Choices:
     return choices
 
 
-def read_require(extra: Extra, choices: Choices) -> list[Requirement]:
+def read_require(whole: Extra, choices: Choices) -> list[Requirement]:
     scope, found = Scope(parameters=tuple(map(symbol, choices))), []
-    for item in _items(extra.text):
+    for item, extra in _entries(whole):
         sides = [part.strip() for part in _RELATION.split(item)]
         if fold(item) in _WORDS:
             found.append(Requirement(item, extra.line, _WORDS[fold(item)]))
+        elif fold(sides[-1]) in _MEASURES:
+            raise extra.error(f"write the bound on the right, as in `{sides[-1]} <= 10`")
         elif len(sides) < 3:
             raise extra.error(
                 f"`{item[:40]}` is not a requirement; the nearest is `{nearest(item, _WORDS | _MEASURES)}`"
@@ -105,13 +116,20 @@ def read_require(extra: Extra, choices: Choices) -> list[Requirement]:
     return found
 
 
+def spelled(expression: sp.Expr) -> str:
+    """As the reader reads it."""
+    text = str(expression.xreplace({sp.E: sp.Function("exp")(1)}))
+    return re.sub(r"\b(?:Abs|Max|Min)\(", lambda name: name[0].lower(), text)
+
+
 def definitions(constants: Mapping[str, sp.Expr]) -> str:
-    return "let: " + "; ".join(f"{name} = {value}" for name, value in constants.items())
+    return "let: " + "; ".join(f"{name} = {spelled(value)}" for name, value in constants.items())
 
 
-def without_definitions(text: str, names: Choices) -> tuple[str, dict[str, str]]:
+def without_definitions(text: str, names: Choices) -> tuple[str, Choices]:
     """The text with any `let` of these names taken out, and what they were set to."""
-    lines, inside, removed = text.split("\n"), False, {}
+    lines, inside = text.split("\n"), False
+    removed: Choices = {}
     for i, line in enumerate(lines):
         opening = re.match(r"\s*let\b:?", line, re.IGNORECASE)
         inside = bool(opening) or (inside and (not line.strip() or line[0].isspace()))
@@ -120,6 +138,8 @@ def without_definitions(text: str, names: Choices) -> tuple[str, dict[str, str]]
             items = list(_items(line[len(head) if opening else 0 :].partition("#")[0]))
             pairs = [(item.partition("=")[0].strip().replace("_", ""), item) for item in items]
             if any(name in names for name, _ in pairs):
-                removed |= {name: item.partition("=")[2] for name, item in pairs if name in names}
+                for name, item in pairs:
+                    if name in names:
+                        removed[name] = (_number(item.partition("=")[2], Extra(line, i + 1), Scope()),)
                 lines[i] = f"{head} {'; '.join(item for name, item in pairs if name not in names)}"
     return "\n".join(lines), removed

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from exactopt.methods.settings import Settings
 from exactopt.methods.setup import Setup
 from exactopt.reading.arrays import Matrix, Vector
-from exactopt.reading.wording import Call, Formula, Listed, Raised, Side
+from exactopt.reading.wording import Call, Formula, Interval, Listed, Raised, Side
 from exactopt.writing.document import Line, Math
 from exactopt.writing.expressions import RELATIONS
 from exactopt.writing.maths import joined, math, matrix, wrap
@@ -34,7 +34,12 @@ def ask(pen: Pen, settings: Settings, setup: Setup | None) -> None:
     """The statement, and what an examiner wants done with it."""
     state_exercise(pen, settings, setup)
     if setup is not None:
+        given = {"L": settings.L, r"\sigma": settings.sigma}
+        if constants := [math(name, "=", pen.expression(value)) for name, value in given.items() if value is not None]:
+            pen.say("constants.given", value=pen.series(constants))
         pen.say("ask.system" if pen.problem.objective is None else "ask.run")
+        if setup.accuracy is not None:
+            pen.say("ask.accuracy", accuracy=math(r"\varepsilon =", pen.whole(setup.accuracy)))
     else:
         pen.say(
             "ask.unconstrained" if settings.method == "kkt" and not pen.problem.stated else f"ask.{settings.method}"
@@ -54,6 +59,8 @@ def _formula(pen: Pen, formula: Formula) -> Math:
 def _side(pen: Pen, side: Side) -> Math:
     if isinstance(side, Call):
         return wrap(r"\nabla " * side.gradient + f"{side.name}(", _side(pen, Listed(side.arguments)), ")")
+    if isinstance(side, Interval):
+        return wrap(side.opening, _side(pen, side.ends), side.closing)
     if isinstance(side, Listed):
         return joined(", ", (_side(pen, item) for item in side.items))
     if isinstance(side, Raised):

@@ -33,7 +33,9 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     with pen.section("heading.setting"):
         _setting(pen, trace)
     with pen.section("heading.method"):
-        _method(pen, setup)
+        with pen.kept():
+            _method(pen, setup)
+        _subproblem(pen, setup)
     shown = len(trace.updates) if len(trace.updates) <= _LONGEST_IN_FULL else _SHOWN_OF_A_LONG_RUN
     shown = len(trace.updates) if style.detail == "table" else shown
     for update in trace.updates[:shown] if style.detail != "table" else ():
@@ -43,19 +45,20 @@ def run_sheet(trace: Trace, style: Style) -> Document:
                 _visit(pen, setup, update.visit)
                 _update(pen, setup, update)
             else:
-                _briefly(pen, update.visit, update)
+                _briefly(pen, setup, update.visit, update)
     if shown < len(trace.updates):
         with pen.section("heading.further", first=trace.updates[shown].visit.k, last=trace.updates[-1].visit.k):
             pen.say("iteration.further")
             outcome.table(pen, trace)
     pen.k = trace.k
-    if trace.last is not None and trace.status not in ("iteration-limit", "undecided") and not _ends_on_a_move(trace):
+    # A table has the last values, but not the reason why a line search failed.
+    if trace.last is not None and _ends_on_a_test(trace) and (style.detail != "table" or trace.no_minimum):
         only_a_test = len(trace.updates) >= setup.most_updates
         with pen.section("heading.test" if only_a_test else "heading.iteration", number=pen.k):
             if style.detail == "full":
                 _visit(pen, setup, trace.last)
             else:
-                _briefly(pen, trace.last, None)
+                _briefly(pen, setup, trace.last, None)
             if trace.no_minimum is not None:
                 pen.paragraph()
                 explain_step(trace.no_minimum.reasoning, pen, trace.last, None)
@@ -67,8 +70,10 @@ def run_sheet(trace: Trace, style: Style) -> Document:
     return pen.document(f"title.{setup.method.name}")
 
 
-def _ends_on_a_move(trace: Trace) -> bool:
-    return trace.met is not None and trace.met[0].quantity != "gap"
+def _ends_on_a_test(trace: Trace) -> bool:
+    return trace.status not in ("iteration-limit", "undecided") and (
+        trace.met is None or trace.met[0].quantity == "gap"
+    )
 
 
 def state_run(pen: Pen, setup: Setup) -> None:
@@ -148,6 +153,14 @@ def _method(pen: Pen, setup: Setup) -> None:
         pen.say(f"method.{setup.step.rule}", span=pen.math(span))
     elif INDEX in setup.step_symbols and setup.first_index:
         pen.say("method.index", first=setup.first_index)
+    # The full sheet defines the slope where it first works it out.
+    if pen.style.detail != "full" and name not in _SUBPROBLEMS and problem.objective is not None:
+        pen.say("method.slope")
+
+
+def _subproblem(pen: Pen, setup: Setup) -> None:
+    name, problem = setup.method.name, setup.problem
+    region = problem.feasible_set
     if name in _SUBPROBLEMS:
         pen.paragraph()
         if name == "frank-wolfe" and not (type(region) is Polyhedron and region.table):
@@ -168,10 +181,12 @@ def _visit(pen: Pen, setup: Setup, visit: Visit) -> None:
     WORDING[setup.method.name](pen, setup, visit)
 
 
-def _briefly(pen: Pen, visit: Visit, update: Update | None) -> None:
+def _briefly(pen: Pen, setup: Setup, visit: Visit, update: Update | None) -> None:
     """The values alone."""
     values = {"<xk>": visit.x, "<grad>" if visit.f is not None else "g(<xk>)": visit.gradient, "<zk>": visit.z}
-    values |= {"<yk>": visit.y, "<dk>": visit.direction, "<deltak>": None if visit.delta is None else (visit.delta,)}
+    values["<yk>"] = visit.y
+    if not setup.one_parameter:
+        values |= {"<dk>": visit.direction, "<deltak>": None if visit.delta is None else (visit.delta,)}
     values |= {"<alphak>": (update.step.alpha,), "<xn>": update.next} if update else {}
     pen.flow(equation(pen.math(name), pen.vector(value)) for name, value in values.items() if value is not None)
 
