@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exactopt.writing.drawing import Drawing
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,14 @@ class Section:
     whole: bool = False
 
 
-Block = Paragraph | Display | Items | Table | Section
+@dataclass(frozen=True)
+class Figure:
+    """Pictures, perhaps none, that are worked out only if a printer asks for them."""
+
+    draw: Callable[[], tuple[Drawing, ...]]
+
+
+Block = Paragraph | Display | Items | Table | Section | Figure
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..document import Block, Display, Document, Items, Paragraph, Section, Table
+from ..document import Block, Display, Document, Figure, Items, Paragraph, Section, Table
 from .latex_lines import display, fold, running_text
 from .latex_tables import table
 from .latex_text import settle_greek
@@ -117,6 +117,10 @@ def _blocks(blocks: Sequence[Block], layout: Layout, nested: bool, heading: str 
                 yield "\n".join([r"\begin{itemize}\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}"])
             case Table():
                 yield table(block, room, layout.tallest)
+            case Figure(draw):
+                from .tikz import to_tikz
+
+                yield from (to_tikz(drawing, room) for drawing in draw())
             case Section(title, inner) if nested:
                 name = running_text(title, room / 1.3)
                 stop = "" if not name or name.endswith((".", ":", "?", "!")) else "."

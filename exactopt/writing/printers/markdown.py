@@ -5,7 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from ..document import Block, Code, Display, Document, Inline, Items, Line, Math, Paragraph, Section, Strong, Table
+from ..document import (
+    Block,
+    Code,
+    Display,
+    Document,
+    Figure,
+    Inline,
+    Items,
+    Line,
+    Math,
+    Paragraph,
+    Section,
+    Strong,
+    Table,
+)
 from .breaking import break_display, break_row
 from .characters import clean
 from .formula import Row, parse
@@ -70,6 +84,10 @@ def _blocks(blocks: Sequence[Block], level: int) -> Iterator[str]:
                 yield "\n".join(f"- {_paragraph(item)}" for item in items)
             case Table():
                 yield _table(block)
+            case Figure(draw):
+                from .svg import to_data_uri
+
+                yield from (f"![]({to_data_uri(drawing)})\n\n{_paragraph(drawing.caption)}" for drawing in draw())
             case Section(title, inner) if not level:
                 name = _line(tuple(part.text if isinstance(part, Strong) else part for part in title))
                 lead = name and f"**{name}{'' if name.endswith(('.', ':', '?', '!')) else '.'}**"

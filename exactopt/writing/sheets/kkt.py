@@ -12,6 +12,7 @@ from exactopt.analysis.kkt.parametric import ByCases
 from exactopt.analysis.kkt.solution import Solution
 from exactopt.writing.document import Document, Line, Math
 from exactopt.writing.expressions import Printer
+from exactopt.writing.figures import add_figures
 from exactopt.writing.maths import equation, joined, math, wrap
 from exactopt.writing.pen import FEW, Pen
 from exactopt.writing.sheets import setting, statement
@@ -50,6 +51,7 @@ def kkt_sheet(solution: Solution, style: Style) -> Document:
             _candidates(pen, conditions, solution)
     with pen.section("heading.result"):
         _result(pen, solution)
+        add_figures(pen, solution)
     return pen.document("title.kkt" if conditions.carriers else "title.unconstrained")
 
 

@@ -7,6 +7,7 @@ from exactopt.methods.optimality import OnConvexSet, PointTest
 from exactopt.methods.settings import Settings
 from exactopt.numbers.linear import dot, scale
 from exactopt.writing.document import Document, Line, Math
+from exactopt.writing.figures import add_figures
 from exactopt.writing.maths import equation, math, signed_sum, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sheets import setting, statement
@@ -44,6 +45,7 @@ def optimality_sheet(test: PointTest, style: Style) -> Document:
             explain_verdict(pen, verdict)
     with pen.section("heading.result"):
         pen.say(f"test.{'infeasible' if local is None else verdict.conclusion}")
+        add_figures(pen, test)
     return pen.document("title.optimality")
 
 

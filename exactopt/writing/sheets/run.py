@@ -12,6 +12,7 @@ from exactopt.sets.polyhedron import Polyhedron
 from exactopt.steps.choice import INDEX
 from exactopt.writing import sets
 from exactopt.writing.document import Document, Math
+from exactopt.writing.figures import add_figures
 from exactopt.writing.maths import equation, math, matrix, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sets.base import list_rows
@@ -64,6 +65,7 @@ def run_sheet(trace: Trace, style: Style) -> Document:
         if 0 < shown == len(trace.updates):
             outcome.table(pen, trace)
         outcome.guarantee(pen, trace)
+        add_figures(pen, trace)
     return pen.document(f"title.{setup.method.name}")
 
 

@@ -11,6 +11,7 @@ from exactopt.numbers.linear import norm, scale, subtract, zeros
 from exactopt.sets.base import Descent, Found
 from exactopt.writing import sets
 from exactopt.writing.document import Document, Line, Math
+from exactopt.writing.figures import add_figures
 from exactopt.writing.maths import equation, factor, fraction, joined, math, matrix, transposed, wrap
 from exactopt.writing.pen import Pen
 from exactopt.writing.sets.ball import derive_on_ball
@@ -74,6 +75,7 @@ def _numeric(pen: Pen, solved: Subproblem, found: Found | Descent, method: str) 
             pen.say("result.projection")
             distance = pen.with_decimal(pen.math(r"\|<z> - <y>\|"), norm(subtract(solved.data, point)))
             pen.show(pen.with_decimal(pen.math("P_{<S>}(<z>)"), point), distance)
+        add_figures(pen, solved)
 
 
 def _symbolic(pen: Pen, value: sp.Expr | sp.Matrix) -> Math:

@@ -1,0 +1,163 @@
+"""A window on the problem's coordinates, and what has been drawn in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from math import cos, dist, pi, sin
+
+from exactopt.writing.document import Line, Math
+from exactopt.writing.drawing import Curve, Drawing, Ink, Label, Mark, Point, Stroke
+from exactopt.writing.figures.axes import numeral, ticks
+from exactopt.writing.figures.fitting import fitted, straight
+from exactopt.writing.figures.geometry import Box, Polyline, between
+from exactopt.writing.figures.labels import Labeller, extent
+from exactopt.writing.figures.scenes import Spot
+from exactopt.writing.maths import joined
+from exactopt.writing.pen import Pen
+
+WIDTH, HEIGHT = 7.6, 6.2
+LEVEL, FRAME, THIN = Ink(0.3, 50), Ink(0.4, 65), Ink(0.5)
+EDGE, OPEN_EDGE, CURVE_SET, FAMILY = Ink(0.7, 70), Ink(0.7, 70, (3, 2)), Ink(1.8, 45), Ink(2.2)
+PATH, LINK, GRAPH, SECOND_GRAPH = Ink(1.0), Ink(0.5, 100, (1, 1.5)), Ink(0.7), Ink(0.7, 100, (4, 2))
+
+_TICK_SIZE = 8
+_WIDEST_TICK, _WIDEST_NAME = 1.4, 2.5
+_ARROW = 0.7
+# Marks that are nearer than the first count as one; a dot nearer than the second to another mark is left out.
+_SAME, _CROWDED = 0.004, 0.06
+_SHAPES = ("square", "circle", "dot", "star")
+
+
+class Canvas:
+    def __init__(self, pen: Pen, window: Box, width: float, height: float) -> None:
+        if not all(
+            1e-200 < span < 1e200 and span > 1e-12 * abs(at)
+            for span, at in zip((window.width, window.height), window.centre)
+        ):
+            raise FloatingPointError("floats cannot tell the points of this window apart")
+        self.pen, self.window, self.frame = pen, window, Box(0, 0, width, height)
+        self.labeller = Labeller(self.frame.grown(-0.04))
+        self.regions: list[tuple[Curve, ...]] = []
+        self._shapes: list[Stroke | Mark] = []
+        self._outside: list[Label] = []
+        self._caption: list[Line] = []
+
+    def page(self, point: Point) -> Point:
+        window, frame = self.window, self.frame
+        x, y = (point[0] - window.left) / window.width, (point[1] - window.bottom) / window.height
+        return round(x * frame.right, 9), round(y * frame.top, 9)
+
+    def explain(self, key: str, **fields: Math | Line) -> None:
+        line = self.pen.words(f"figure.{key}", **fields)
+        self._caption += [line] * (line not in self._caption)
+
+    def shade(self, regions: Iterable[Sequence[Polyline]]) -> None:
+        self.regions = [tuple(fitted(list(map(self.page, ring))) for ring in rings) for rings in regions]
+
+    def stroke(self, lines: Iterable[Polyline], ink: Ink, smooth: bool = True) -> list[Polyline]:
+        """Returns what shows of the lines, on the page."""
+        clipped = [list(map(self.page, part)) for line in lines for part in self.window.clip(line)]
+        shown = [line for line in clipped if all(map(self.frame.grown(0.01).holds, line))]
+        shown = [line for line in shown if Box.around(line).size > 0.03]
+        for line in shown:
+            self.labeller.avoid(line, 1 if ink is LEVEL else 8)
+        if shown:
+            self._shapes.append(Stroke(tuple(map(fitted if smooth else straight, shown)), ink))
+        return shown
+
+    def path(self, points: Polyline) -> None:
+        """With an arrowhead on each step that has room for one."""
+        kept = points[:1]
+        for point in points[1:]:
+            kept += [point] * (dist(self.page(point), self.page(kept[-1])) > 0.03)
+        # A long zigzag in a heavy line would be a blot.
+        for line in self.stroke([kept], PATH if len(kept) < 16 else THIN, smooth=False):
+            for a, b in pairwise(line[:7]):
+                if dist(a, b) > 0.9:
+                    self._head(a, between(a, b, 0.62 + 0.1 / dist(a, b)), 100)
+
+    def _head(self, tail: Point, tip: Point, fill: int) -> None:
+        end, back = complex(*tip), (complex(*tail) - complex(*tip)) / dist(tail, tip)
+        corners = [end, end + back * (0.17 + 0.055j), end + back * (0.17 - 0.055j)]
+        self._shapes.append(Stroke((straight([(c.real, c.imag) for c in corners]),), THIN, fill))
+
+    def arrow(self, point: Point, direction: Point) -> Point | None:
+        """Of a fixed length. Returns its tip on the page, if that is within the frame."""
+        window, frame, tail = self.window, self.frame, self.page(point)
+        step = complex(direction[0] * frame.right / window.width, direction[1] * frame.top / window.height)
+        tip = (tail[0] + _ARROW * step.real / abs(step), tail[1] + _ARROW * step.imag / abs(step))
+        if not (frame.holds(tail) and frame.holds(tip)):
+            return None
+        self._shapes.append(Stroke((straight([tail, tip]),), GRAPH))
+        self._head(tail, tip, 0)
+        self.labeller.avoid([tail, tip], 30)
+        return tip
+
+    def dots(self, points: Polyline) -> None:
+        self._shapes += [_symbol("dot", self.page(point), small=True) for point in points]
+
+    def mark(self, spots: Sequence[tuple[Point, Spot]]) -> None:
+        """Marks and names them, the earlier first. Those that coincide share a label."""
+        groups: dict[Point, list[Spot]] = {}
+        for point, spot in spots:
+            if self.window.holds(point):
+                at = self.page(point)
+                nearest = min(groups, key=lambda other: dist(at, other), default=None)
+                if nearest is not None and dist(at, nearest) < _SAME:
+                    groups[nearest].append(spot)
+                elif nearest is None or spot.shape != "dot" or dist(at, nearest) > _CROWDED:
+                    groups[at] = [spot]
+        self.labeller.marks += groups
+        many = len(groups) > 20
+        for shape in _SHAPES:
+            for at, group in groups.items():
+                if spot_of_shape := next((spot for spot in group if spot.shape == shape), None):
+                    self._shapes.append(_symbol(shape, at, many))
+                    self.explain(shape, what=spot_of_shape.meaning)
+        for at, group in groups.items():
+            # One name of each shape: iterates that merely look the same are not listed.
+            names = list({spot.shape: spot.name for spot in reversed(group) if spot.name}.items())
+            ordered = [name for _, name in sorted(names, key=lambda pair: -_SHAPES.index(pair[0]))]
+            ordered = ordered[:1] + ordered[2:] if {"star", "dot"} <= dict(names).keys() else ordered
+            if ordered and not self.labeller.beside(at, joined(", ", ordered)) and ordered[1:]:
+                self.labeller.beside(at, ordered[0])
+
+    def axes(self, across: Math, up: Math, whole: bool = False, up_text: Callable[[Decimal], Math] = numeral) -> None:
+        window, frame = self.window, self.frame
+        lines, bottom, left = [[*frame.corners, (0.0, 0.0)]], list[Label](), list[Label]()
+        for value in ticks(window.left, window.right, frame.right / 0.85, whole):
+            x = self.page((float(value), window.bottom))[0]
+            lines.append([(x, 0), (x, -0.07)])
+            label = Label((x, -0.28), numeral(value), _TICK_SIZE)
+            if extent(label).width <= 2 * _WIDEST_TICK and not (
+                bottom and extent(label).grown(0.1).meets(extent(bottom[-1]))
+            ):
+                bottom.append(label)
+        for value in ticks(window.bottom, window.top, frame.top / (0.6 if whole else 0.85), whole):
+            y = self.page((window.left, float(value)))[1]
+            lines.append([(0, y), (-0.07, y)])
+            width = extent(Label((0, 0), up_text(value), _TICK_SIZE)).width
+            left += [Label((-0.13 - width / 2, y), up_text(value), _TICK_SIZE)] * (width <= _WIDEST_TICK)
+        self._shapes.append(Stroke(tuple(map(straight, lines)), FRAME))
+        wide, high = (extent(Label((0, 0), name, 9)).width for name in (across, up))
+        names = [Label((frame.right + 0.12 + wide / 2, 0.05) if wide < 0.6 else (frame.right / 2, -0.68), across, 9)]
+        names.append(Label((max(0, high / 2 - 0.4), frame.top + 0.34), up, 9))
+        for label in (*bottom, *left, *(name for name in names if extent(name).width <= _WIDEST_NAME)):
+            self._outside += [label] * (not any(extent(label).meets(extent(other)) for other in self._outside))
+
+    def finish(self) -> Drawing:
+        labels = (*self._outside, *self.labeller.labels)
+        box = Box.around([*self.frame.corners, *(p for label in labels for p in extent(label).corners)]).grown(0.05)
+        caption = tuple(part for line in self._caption for part in (" ", *line))[1:]
+        return Drawing(box[:2], box[2:], tuple(self.regions), tuple(self._shapes), labels, caption)
+
+
+def _symbol(shape: str, at: Point, small: bool) -> Stroke | Mark:
+    if shape in ("dot", "circle"):
+        return Mark(at, 0.07, 0) if shape == "circle" else Mark(at, 0.03 if small else 0.045, 100)
+    if shape == "square":
+        return Stroke((straight(Box(*at, *at).grown(0.07).corners),), THIN, 0)
+    rays = [(0.05 if i % 2 else 0.12, i * pi / 5) for i in range(10)]
+    return Stroke((straight([(at[0] + r * sin(angle), at[1] + r * cos(angle)) for r, angle in rays]),), THIN, 100)

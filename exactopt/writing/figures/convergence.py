@@ -1,0 +1,65 @@
+"""For a long run, the size of what the method drives to zero, on a logarithmic scale."""
+
+from __future__ import annotations
+
+from math import ceil, floor
+
+from flint import arb
+
+from exactopt.methods.driver import Trace
+from exactopt.numbers.linear import Vector
+from exactopt.numbers.node import precision
+from exactopt.writing.document import Math
+from exactopt.writing.drawing import Drawing
+from exactopt.writing.figures.canvas import GRAPH, WIDTH, Canvas
+from exactopt.writing.figures.geometry import Box
+from exactopt.writing.figures.scenes import Recorded
+from exactopt.writing.pen import Pen
+
+_SHORTEST_RUN, _MOST_POINTS, _MOST_DOTS = 8, 120, 30
+_HEIGHT = 3.8
+_BITS = (64, 256, 1024, 4096, 16384)
+_DIRECTIONS = {"projected-gradient": "<yk> - <xk>", "accelerated-gradient": "<xn> - <xk>"}
+
+
+def log_norm(vector: Vector) -> float | None:
+    """log₁₀ of the length, which may be far beyond floats. None if it cannot be told from zero."""
+    for bits in _BITS:
+        balls = [entry.enclosure(bits) for entry in vector]
+        with precision(64):
+            square = sum((ball * ball for ball in balls), arb(0))
+            if square.is_zero():
+                break
+            if square.rel_accuracy_bits() > 30:
+                return round(float((square.log() / arb(100).log()).mid()), 6)
+    return None
+
+
+def draw_convergence(pen: Pen, trace: Recorded) -> Drawing | None:
+    if not isinstance(trace, Trace) or len(trace.updates) < _SHORTEST_RUN:
+        return None
+    method = trace.setup.method.name
+    visits = [update.visit for update in trace.updates]
+    visits += [trace.last] if trace.last and not trace.last.stationary else []
+    # An odd stride shows both sides of a zigzag.
+    visits = [*visits[: -1 : ceil(len(visits) / _MOST_POINTS) | 1], visits[-1]]
+    sizes: list[Vector | None]
+    if method == "frank-wolfe":
+        name, sizes = "|<deltak>|", [None if visit.delta is None else (visit.delta,) for visit in visits]
+    elif pen.problem.constraints:
+        name, sizes = rf"\|{_DIRECTIONS.get(method, '<dk>')}\|", [visit.direction for visit in visits]
+    else:
+        name = r"\|g(<xk>)\|" if pen.problem.objective is None else r"\|<grad>\|"
+        sizes = [visit.gradient for visit in visits]
+    logs = [None if size is None else log_norm(size) for size in sizes]
+    points = [(float(visit.k), log) for visit, log in zip(visits, logs) if log is not None]
+    if len(points) < 2:
+        return None
+    box = Box.around(points)
+    box = box._replace(bottom=floor(box.bottom), top=max(ceil(box.top), floor(box.bottom) + 1))
+    canvas = Canvas(pen, box.grown(0.03 * box.width, 0.04 * box.height), WIDTH - 0.4, _HEIGHT)
+    canvas.stroke([points], GRAPH, smooth=False)
+    canvas.dots(points if len(points) <= _MOST_DOTS else [])
+    canvas.explain("convergence", what=pen.math(name))
+    canvas.axes(Math("k"), pen.math(name), True, lambda power: Math(f"10^{{{power:f}}}" if power else "1"))
+    return canvas.finish()

@@ -1,0 +1,65 @@
+"""Places labels so that none touches another, or a mark."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise, product
+from math import dist
+
+from exactopt.writing.document import Math
+from exactopt.writing.drawing import POINT, Label, Point
+from exactopt.writing.figures.geometry import Box, Polyline, spaced
+from exactopt.writing.printers import formula_width
+
+SIZE = 9
+_CELL = 0.1
+_MARK = 0.09
+_SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1))
+
+
+def extent(label: Label) -> Box:
+    em = label.size * POINT
+    tall = "^{" in label.text.tex or "(" in label.text.tex or "f" in label.text.tex
+    return Box(*label.at, *label.at).grown(formula_width(label.text.tex) * em / 2, em * (0.58 if tall else 0.46))
+
+
+class Labeller:
+    def __init__(self, frame: Box) -> None:
+        self.labels: list[Label] = []
+        self.marks: list[Point] = []
+        self._frame, self._taken = frame, list[Box]()
+        self._ink: Counter[tuple[int, int]] = Counter()
+
+    def avoid(self, line: Polyline, weight: int) -> None:
+        """A line that labels cross only if they must."""
+        points = [p for a, b in pairwise(line) for p in spaced(a, b, int(dist(a, b) / _CELL) + 1)]
+        self._ink.update(dict.fromkeys([(int(x / _CELL), int(y / _CELL)) for x, y in points], weight))
+
+    def _crossed(self, box: Box) -> int:
+        left, bottom, right, top = (int(side / _CELL) for side in box)
+        return sum(self._ink.get(cell, 0) for cell in product(range(left, right + 1), range(bottom, top + 1)))
+
+    def beside(self, point: Point, text: Math) -> bool:
+        """Only where no other mark is much nearer, so that it is clear which is meant."""
+        size, options = extent(Label(point, text, SIZE)), []
+        for gap, (across, up) in product((0.15, 0.26), _SIDES):
+            clear = gap * (0.72 if across and up else 1)
+            options.append((point[0] + across * (size.width / 2 + clear), point[1] + up * (size.height / 2 + clear)))
+        return self.among(options, text, point)
+
+    def among(self, places: Iterable[Point], text: Math, owner: Point | None = None) -> bool:
+        """At the clearest of `places`; the earlier are preferred."""
+        shape, best = extent(Label((0, 0), text, SIZE)), None
+        for rank, (x, y) in enumerate(places):
+            box = Box(x + shape.left, y + shape.bottom, x + shape.right, y + shape.top)
+            if not all(map(self._frame.holds, box.corners)) or any(map(box.grown(0.04).meets, self._taken)):
+                continue
+            least = 2 * _MARK if owner is None else max(_MARK, box.distance(owner) - 0.02)
+            if all(box.distance(mark) >= least for mark in filter(box.grown(least).holds, self.marks)):
+                cost = self._crossed(box) + rank / 3
+                best = (cost, box) if best is None or cost < best[0] else best
+        if best is not None:
+            self._taken.append(best[1])
+            self.labels.append(Label(best[1].centre, text, SIZE))
+        return best is not None

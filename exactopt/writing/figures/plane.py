@@ -1,0 +1,169 @@
+"""The picture of a problem in two variables, or on the simplex in three."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+from math import dist, hypot, isfinite, sqrt
+
+from exactopt.writing.document import Math
+from exactopt.writing.drawing import Drawing, Point
+from exactopt.writing.figures import canvas as inks
+from exactopt.writing.figures.canvas import HEIGHT, WIDTH, Canvas
+from exactopt.writing.figures.charts import Chart, chart_of
+from exactopt.writing.figures.contours import Grid
+from exactopt.writing.figures.fields import field, is_linear
+from exactopt.writing.figures.geometry import Box, Polyline
+from exactopt.writing.figures.region import Region
+from exactopt.writing.figures.scenes import Recorded, Scene, scene_of
+from exactopt.writing.figures.windows import before_divergence, content, drawable
+from exactopt.writing.pen import Pen
+
+_MARGIN, _NARROWEST = 0.8, 4.6  # cm
+_FLATTEST = 8
+_CELLS, _LEVELS = 36, 7
+# A function that ripples would fill the page, and the source.
+_MOST_POINTS = 1600
+
+
+def draw_plane(pen: Pen, result: Recorded) -> Drawing | None:
+    chart = chart_of(pen.problem)
+    if chart is None:
+        return None
+    scene, region = scene_of(pen, result), chart.region(pen.problem.constraints)
+    canvas = _canvas(pen, chart, scene, region)
+    _levels(canvas, chart, scene, region)
+    if not draw_set(canvas, region) and not scene.spots and not scene.families and pen.problem.constraints:
+        return None
+    curves = [
+        canvas.stroke(Grid(field(g, pen.problem.variables, chart.lift), canvas.window, _CELLS).curves(0.0, 6), ink)
+        for g, ink in zip(scene.equations, (inks.GRAPH, inks.SECOND_GRAPH))
+    ]
+    if curves:
+        canvas.explain("equations")
+    for family, sample in scene.families:
+        part = chart.region(family.relations)
+        lines = [line for line, _ in part.boundary(canvas.window)] if len(part.equations) == 1 else []
+        if canvas.stroke(lines, inks.FAMILY):
+            canvas.explain("family")
+        canvas.labeller.marks += [canvas.page(chart.place(sample))] * bool(lines)
+    canvas.stroke(
+        [drawable([chart.place(a), chart.place(b)]) or [canvas.window.centre] for a, b in scene.links], inks.LINK
+    )
+    if path := drawable(list(map(chart.place, scene.path))):
+        canvas.path(path)
+    tips = _arrows(canvas, chart, scene)
+    spots = [(chart.place(spot.x), spot) for spot in scene.spots]
+    canvas.mark(spots)
+    if tips:
+        name = pen.math(r"-\nabla f" if pen.problem.sign > 0 else r"\nabla f")
+        any(canvas.labeller.beside(tip, name) for tip in tips)
+        canvas.explain("arrow", what=name)
+    if beyond := [spot.name for point, spot in spots if spot.name and not canvas.window.holds(point)]:
+        canvas.explain("beyond", what=pen.series(beyond))
+    if chart.total is None:
+        canvas.axes(*map(pen.expression, pen.problem.variables))
+    else:
+        _vertices(canvas, chart, chart.total)
+    return canvas.finish()
+
+
+def draw_set(canvas: Canvas, region: Region) -> bool:
+    """Whether any of it shows."""
+    boundary = region.boundary(canvas.window)
+    canvas.shade(region.inside(canvas.window))
+    edge = inks.CURVE_SET if len(region.equations) == 1 else inks.EDGE
+    shown = canvas.stroke([line for line, strict in boundary if not strict], edge)
+    shown += canvas.stroke([line for line, strict in boundary if strict], inks.OPEN_EDGE)
+    visible = bool(shown) or len(canvas.regions) == 1
+    if visible and len(region.equations) < 2:
+        canvas.explain("set")
+    return visible
+
+
+def _canvas(pen: Pen, chart: Chart, scene: Scene, region: Region) -> Canvas:
+    others = [spot.x for spot in scene.spots if not spot.minor and not scene.path]
+    others += [x for x, _ in scene.slopes[:1]] + [sample for _, sample in scene.families]
+    main = before_divergence(list(map(chart.place, scene.path))) + drawable(list(map(chart.place, others)))
+    landmarks, whole = region.reach(Box.around(main or [(0.0, 0.0)]))
+    minor = [chart.place(spot.x) for spot in scene.spots if spot.minor]
+    box = content(main or landmarks or [(0.0, 0.0)], landmarks, minor)
+    if chart.total is not None:
+        box = Box.around([*box.corners, *landmarks])
+    elif not whole:
+        box = box.grown(box.size * (0.3 if len(set(main)) < 2 else 0.1))
+    # The units of the problem in one cm.
+    across, up = box.width / (WIDTH - 2 * _MARGIN), box.height / (HEIGHT - 2 * _MARGIN)
+    flat = whole and not region.equations and max(across, up) > _FLATTEST * min(across, up) > 1e-6 * box.size
+    if not flat or chart.total is not None:
+        across = up = max(across, up)
+    width = max(_NARROWEST + 1, box.width / across + 2 * _MARGIN) if across else 0.0
+    height = max(_NARROWEST, box.height / up + 2 * _MARGIN) if up else 0.0
+    canvas = Canvas(pen, Box(*box.centre, *box.centre).grown(width * across / 2, height * up / 2), width, height)
+    if across != up:
+        canvas.explain("scales")
+    return canvas
+
+
+def choose_levels(values: Sequence[float], wanted: Sequence[float], linear: bool) -> list[float]:
+    """The `wanted` levels that stand apart, and others to fill the gaps. `values` run from best to worst."""
+
+    def position(level: float) -> float:
+        # The root of the area within a level spaces the curves round an optimum evenly, however steep f is.
+        share = bisect(values, level) / len(values)
+        return (level - values[0]) / (values[-1] - values[0]) if linear else sqrt(share)
+
+    chosen: list[float] = []
+    for level in wanted:
+        if values[0] < level < values[-1] and all(abs(position(level) - position(c)) > 0.08 for c in chosen):
+            chosen += [level] * (position(level) > 0.05 and len(chosen) < _LEVELS)
+    if linear:
+        step = (values[-1] - values[0]) / (_LEVELS + 1)
+        first = values[0] + ((chosen[0] - values[0]) % step if chosen else step / 2)
+        return [first + i * step for i in range(_LEVELS + 1)]
+    for i in range(_LEVELS):
+        level = values[int(((i + 0.8) / _LEVELS) ** 2 * len(values))]
+        chosen += [level] * all(abs(position(level) - position(c)) > 0.09 for c in chosen)
+    return chosen
+
+
+def _levels(canvas: Canvas, chart: Chart, scene: Scene, region: Region) -> None:
+    if scene.objective is None:
+        return
+    problem = canvas.pen.problem
+    f = field(scene.objective * problem.sign, problem.variables, chart.lift)
+    grid = Grid(f, canvas.window, _CELLS)
+    values = sorted(filter(isfinite, grid.values))
+    if not values or values[-1] - values[0] <= 1e-11 * abs(values[0]):
+        return
+    spots = sorted((spot for spot in scene.spots if not spot.minor), key=lambda spot: spot.shape != "star")
+    lines: list[Polyline] = []
+    for level in choose_levels(values, f([chart.place(spot.x) for spot in spots]), is_linear(scene.objective)):
+        more = grid.curves(level)
+        lines += more if sum(map(len, lines + more)) <= _MOST_POINTS else []
+    if canvas.stroke(lines if chart.total is None else region.within(lines), inks.LEVEL):
+        canvas.explain("levels", what=scene.name)
+
+
+def _arrows(canvas: Canvas, chart: Chart, scene: Scene) -> list[Point]:
+    tails: list[Point] = []
+    tips, sign = [], canvas.pen.problem.sign
+    for x, gradient in scene.slopes:
+        point, (across, up) = chart.place(x), chart.place(gradient)
+        # A gradient that is zero, or normal to the simplex, leaves only rounding.
+        real = 1e-14 + 1e-9 * hypot(*gradient) < hypot(across, up) < 1e200
+        apart = all(dist(canvas.page(point), tail) > 0.45 for tail in tails)
+        if real and apart and (tip := canvas.arrow(point, (-sign * across, -sign * up))):
+            tails.append(canvas.page(point))
+            tips.append(tip)
+    return tips
+
+
+def _vertices(canvas: Canvas, chart: Chart, total: float) -> None:
+    pen = canvas.pen
+    canvas.explain("simplex")
+    for i, variable in enumerate(pen.problem.variables):
+        x, y = canvas.page(chart.place(tuple(total * (i == j) for j in range(3))))
+        name = Math(pen.expression(variable).tex + (f" = {total:g}" if float(f"{total:.4f}") == total < 1e5 else ""))
+        outwards = 1 if i == 2 else -1
+        canvas.labeller.among([(x + dx, y + outwards * dy) for dy in (0.36, 0.58) for dx in (0, 0.5, -0.5)], name)

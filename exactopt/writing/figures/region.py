@@ -1,0 +1,105 @@
+"""The part of the page that some constraints allow: its boundary, its inside and its reach."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import dist
+
+import sympy as sp
+
+from exactopt.sets.constraint import Constraint
+from exactopt.writing.drawing import Point
+from exactopt.writing.figures.contours import Grid
+from exactopt.writing.figures.fields import Field, Lift, field, is_linear
+from exactopt.writing.figures.geometry import Box, Polyline, between, cut, cut_polygon, spaced
+
+_CELLS, _SCOUTING_CELLS = 40, 20
+_HALVINGS = 6
+_MOST_BRANCHES = 16
+
+
+@dataclass(frozen=True)
+class _Side:
+    g: Field
+    linear: bool
+    strict: bool
+
+    def curves(self, box: Box, cells: int) -> list[Polyline]:
+        if not self.linear:
+            return Grid(self.g, box, cells).curves(0.0, _HALVINGS)
+        corners = [*box.corners, box.corners[0]]
+        values = self.g(corners)
+        pairs = zip(corners, corners[1:], values, values[1:])
+        ends = [between(a, b, u / (u - v)) for a, b, u, v in pairs if u <= 0 < v or v <= 0 < u]
+        return [spaced(ends[0], ends[1], 2 * cells)] if ends[1:] else []
+
+
+def _branches(g: sp.Expr) -> list[sp.Expr]:
+    """Functions whose maximum is g, so that the corners of |u| + |v| <= 1 come out sharp."""
+    sums = [sp.S.Zero]
+    for term in sp.Add.make_args(g):
+        weight, core = term.as_coeff_Mul()
+        options = (core.args[0], -core.args[0]) if core.func is sp.Abs else core.args if core.func is sp.Max else ()
+        choices = [weight * part for option in options for part in _branches(option)] if weight > 0 else []
+        sums = [total + choice for total in sums for choice in choices or [term]]
+        if len(sums) > _MOST_BRANCHES:
+            return [g]
+    return sums
+
+
+class Region:
+    def __init__(self, constraints: Sequence[Constraint], variables: Sequence[sp.Symbol], lift: Lift) -> None:
+        def side(g: sp.Expr, strict: bool) -> _Side:
+            return _Side(field(g, variables, lift), is_linear(g), strict)
+
+        self.equations = [side(c.g, False) for c in constraints if c.is_equality]
+        self._sides = [
+            side(g, c.is_strict)
+            for c in constraints
+            if not c.is_equality
+            for g in (_branches(c.g) if c.g.has(sp.Abs, sp.Max) else [c.g])
+        ]
+
+    def within(self, lines: list[Polyline], but: _Side | None = None) -> list[Polyline]:
+        for side in self._sides:
+            lines = lines if side is but else cut(lines, side.g)
+        return lines
+
+    def boundary(self, box: Box, cells: int = _CELLS) -> list[tuple[Polyline, bool]]:
+        """Each stretch, and whether it is left out of the set. With equations, these are their curves."""
+        sides = self.equations or self._sides
+        return [(line, side.strict) for side in sides for line in self.within(side.curves(box, cells), side)]
+
+    def inside(self, box: Box) -> list[list[Polyline]]:
+        """Sets of rings; the inside is what they have in common."""
+        if self.equations or not self._sides:
+            return []
+        polygon, rings = box.corners, []
+        for side in self._sides:
+            if side.linear:
+                polygon = cut_polygon(polygon, side.g)
+            else:
+                rings.append(Grid(side.g, box, _CELLS, closed=True).curves(0.0, _HALVINGS))
+        if not polygon or not all(rings):
+            return []
+        return rings if rings and polygon == box.corners else [[[*polygon, polygon[0]]], *rings]
+
+    def reach(self, near: Box) -> tuple[list[Point], bool]:
+        """Points that a picture of the set should hold, and whether they span its whole boundary.
+
+        Of an unbounded set they are its corners and the boundary's nearest point.
+        """
+        unit = near.size or max(map(abs, near.centre)) or 1.0
+        landmarks: list[Point] = []
+        for factor in (2, 7, 30, 400, 0.1) if self.equations or self._sides else ():
+            box = near.grown(unit * factor)
+            inner = box.grown(-box.size / 1000)
+            lines = [line for line, _ in self.boundary(box, _SCOUTING_CELLS)]
+            points = [point for line in lines for point in line]
+            if points and all(map(inner.holds, points)):
+                return Box.around(points).corners, True
+            if points and (not landmarks or factor == 7):
+                ends = [end for line in lines if line[0] != line[-1] for end in (line[0], line[-1]) if inner.holds(end)]
+                landmarks += [*ends, min(points, key=lambda point: round(dist(point, near.centre) / unit, 9))]
+        return landmarks, False
