@@ -31,7 +31,7 @@ def add_figures(pen: Pen, result: Recorded) -> None:
         for make in (draw_graph if len(own.problem.variables) == 1 else draw_plane, draw_convergence):
             try:
                 drawings.append(make(own, result))
-            except (ArithmeticError, ExactoptError):
+            except (ArithmeticError, ValueError, ExactoptError):
                 # What floats cannot hold cannot be drawn, and the sheet is whole without it.
                 continue
         return tuple(filter(None, drawings))

@@ -19,7 +19,7 @@ def ticks(low: float, high: float, most: float, whole: bool = False) -> list[Dec
 def numeral(value: Decimal) -> Math:
     value = value.normalize()
     power = value.adjusted()
-    if not value or -4 <= power <= 5:
+    if not value or -4 <= power <= 6:
         return Math(f"{value:f}")
     lead = f"{value.scaleb(-power):f}"
     return Math({"1": "", "-1": "-"}.get(lead, rf"{lead} \cdot ") + f"10^{{{power}}}")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from itertools import pairwise
-from math import cos, dist, pi, sin
+from itertools import pairwise, takewhile
+from math import ceil, cos, dist, pi, sin
 
 from exactopt.writing.document import Line, Math
 from exactopt.writing.drawing import Curve, Drawing, Ink, Label, Mark, Point, Stroke
@@ -25,8 +25,13 @@ PATH, LINK, GRAPH, SECOND_GRAPH = Ink(1.0), Ink(0.5, 100, (1, 1.5)), Ink(0.7), I
 _TICK_SIZE = 8
 _WIDEST_TICK, _WIDEST_NAME = 1.4, 2.5
 _ARROW = 0.7
+_MOST_HEAVY = 10
 # Marks that are nearer than the first count as one; a dot nearer than the second to another mark is left out.
-_SAME, _CROWDED = 0.004, 0.06
+_SAME, _CROWDED = 0.004, 0.13
+_LEGEND = (
+    *("convergence", "graph", "equations", "set", "active", "levels", "family", "dot", "star", "square", "circle"),
+    *("links", "arrow", "beyond", "scales", "simplex"),
+)
 _SHAPES = ("square", "circle", "dot", "star")
 
 
@@ -41,8 +46,9 @@ class Canvas:
         self.labeller = Labeller(self.frame.grown(-0.04))
         self.regions: list[tuple[Curve, ...]] = []
         self._shapes: list[Stroke | Mark] = []
+        self._groups: dict[Point, list[Spot]] = {}
         self._outside: list[Label] = []
-        self._caption: list[Line] = []
+        self._caption: dict[str, Line] = {}
 
     def page(self, point: Point) -> Point:
         window, frame = self.window, self.frame
@@ -50,8 +56,7 @@ class Canvas:
         return round(x * frame.right, 9), round(y * frame.top, 9)
 
     def explain(self, key: str, **fields: Math | Line) -> None:
-        line = self.pen.words(f"figure.{key}", **fields)
-        self._caption += [line] * (line not in self._caption)
+        self._caption[key] = self.pen.words(f"figure.{key}", **fields)
 
     def shade(self, regions: Iterable[Sequence[Polyline]]) -> None:
         self.regions = [tuple(fitted(list(map(self.page, ring))) for ring in rings) for rings in regions]
@@ -72,10 +77,12 @@ class Canvas:
         kept = points[:1]
         for point in points[1:]:
             kept += [point] * (dist(self.page(point), self.page(kept[-1])) > 0.03)
-        # A long zigzag in a heavy line would be a blot.
-        for line in self.stroke([kept], PATH if len(kept) < 16 else THIN, smooth=False):
-            for a, b in pairwise(line[:7]):
-                if dist(a, b) > 0.9:
+        # Short steps in a heavy line would make a blot.
+        long = sum(1 for _ in takewhile(lambda step: dist(*map(self.page, step)) > 0.35, pairwise(kept[:_MOST_HEAVY])))
+        self.stroke([kept[long:]], THIN, smooth=False)
+        for line in self.stroke([kept[: long + 1]], PATH, smooth=False)[:1]:
+            for a, b in pairwise(line):
+                if dist(a, b) > 2 * _ARROW:
                     self._head(a, between(a, b, 0.62 + 0.1 / dist(a, b)), 100)
 
     def _head(self, tail: Point, tip: Point, fill: int) -> None:
@@ -83,12 +90,13 @@ class Canvas:
         corners = [end, end + back * (0.17 + 0.055j), end + back * (0.17 - 0.055j)]
         self._shapes.append(Stroke((straight([(c.real, c.imag) for c in corners]),), THIN, fill))
 
-    def arrow(self, point: Point, direction: Point) -> Point | None:
-        """Of a fixed length. Returns its tip on the page, if that is within the frame."""
+    def arrow(self, point: Point, direction: Point, clear_of: Sequence[Point]) -> Point | None:
+        """Of a fixed length. Returns its tip on the page, unless it would leave the frame or cover a point."""
         window, frame, tail = self.window, self.frame, self.page(point)
         step = complex(direction[0] * frame.right / window.width, direction[1] * frame.top / window.height)
         tip = (tail[0] + _ARROW * step.real / abs(step), tail[1] + _ARROW * step.imag / abs(step))
-        if not (frame.holds(tail) and frame.holds(tip)):
+        covered = (dist(self.page(other), between(tail, tip, 0.65)) < 0.3 for other in clear_of)
+        if not (frame.holds(tail) and frame.holds(tip)) or any(covered):
             return None
         self._shapes.append(Stroke((straight([tail, tip]),), GRAPH))
         self._head(tail, tip, 0)
@@ -99,8 +107,7 @@ class Canvas:
         self._shapes += [_symbol("dot", self.page(point), small=True) for point in points]
 
     def mark(self, spots: Sequence[tuple[Point, Spot]]) -> None:
-        """Marks and names them, the earlier first. Those that coincide share a label."""
-        groups: dict[Point, list[Spot]] = {}
+        groups = self._groups
         for point, spot in spots:
             if self.window.holds(point):
                 at = self.page(point)
@@ -116,13 +123,15 @@ class Canvas:
                 if spot_of_shape := next((spot for spot in group if spot.shape == shape), None):
                     self._shapes.append(_symbol(shape, at, many))
                     self.explain(shape, what=spot_of_shape.meaning)
-        for at, group in groups.items():
-            # One name of each shape: iterates that merely look the same are not listed.
-            names = list({spot.shape: spot.name for spot in reversed(group) if spot.name}.items())
-            ordered = [name for _, name in sorted(names, key=lambda pair: -_SHAPES.index(pair[0]))]
-            ordered = ordered[:1] + ordered[2:] if {"star", "dot"} <= dict(names).keys() else ordered
-            if ordered and not self.labeller.beside(at, joined(", ", ordered)) and ordered[1:]:
-                self.labeller.beside(at, ordered[0])
+
+    def name_marks(self) -> None:
+        """The earlier first. Marks that coincide share a label."""
+        for rank, (at, group) in enumerate(self._groups.items()):
+            # One name of each kind: iterates that merely look the same are not listed.
+            names = {"dot" if spot.shape == "star" else spot.shape: spot.name for spot in reversed(group) if spot.name}
+            listed = [names[shape] for shape in ("dot", "square", "circle") if shape in names]
+            if listed and not (listed[1:] and self.labeller.beside(at, joined(", ", listed))):
+                self.labeller.beside(at, listed[0], needed=rank < 2 or group[0].shape == "star")
 
     def axes(self, across: Math, up: Math, whole: bool = False, up_text: Callable[[Decimal], Math] = numeral) -> None:
         window, frame = self.window, self.frame
@@ -130,11 +139,11 @@ class Canvas:
         for value in ticks(window.left, window.right, frame.right / 0.85, whole):
             x = self.page((float(value), window.bottom))[0]
             lines.append([(x, 0), (x, -0.07)])
-            label = Label((x, -0.28), numeral(value), _TICK_SIZE)
-            if extent(label).width <= 2 * _WIDEST_TICK and not (
-                bottom and extent(label).grown(0.1).meets(extent(bottom[-1]))
-            ):
-                bottom.append(label)
+            bottom.append(Label((x, -0.28), numeral(value), _TICK_SIZE))
+        # Long numerals go under every second or third tick.
+        widest = max((extent(label).width for label in bottom), default=0.0)
+        stride = ceil((widest + 0.15) / (bottom[1].at[0] - bottom[0].at[0])) if bottom[1:] else 1
+        bottom = bottom[stride // 2 :: stride] if widest <= _WIDEST_NAME else []
         for value in ticks(window.bottom, window.top, frame.top / (0.6 if whole else 0.85), whole):
             y = self.page((window.left, float(value)))[1]
             lines.append([(0, y), (-0.07, y)])
@@ -143,14 +152,16 @@ class Canvas:
         self._shapes.append(Stroke(tuple(map(straight, lines)), FRAME))
         wide, high = (extent(Label((0, 0), name, 9)).width for name in (across, up))
         names = [Label((frame.right + 0.12 + wide / 2, 0.05) if wide < 0.6 else (frame.right / 2, -0.68), across, 9)]
-        names.append(Label((max(0, high / 2 - 0.4), frame.top + 0.34), up, 9))
+        names.append(Label((max(0, high / 2 - 0.4), frame.top + 0.3), up, 9))
         for label in (*bottom, *left, *(name for name in names if extent(name).width <= _WIDEST_NAME)):
             self._outside += [label] * (not any(extent(label).meets(extent(other)) for other in self._outside))
 
     def finish(self) -> Drawing:
         labels = (*self._outside, *self.labeller.labels)
         box = Box.around([*self.frame.corners, *(p for label in labels for p in extent(label).corners)]).grown(0.05)
-        caption = tuple(part for line in self._caption for part in (" ", *line))[1:]
+        caption = tuple(
+            part for key in sorted(self._caption, key=_LEGEND.index) for part in (" ", *self._caption[key])
+        )[1:]
         return Drawing(box[:2], box[2:], tuple(self.regions), tuple(self._shapes), labels, caption)
 
 

@@ -68,8 +68,7 @@ class Grid:
                 (m, w, b, v) if w <= level else (a, u, m, w)
                 for (a, u, b, v), m, w in zip(brackets, middles, self._f(middles))
             ]
-        for (low, high), (a, u, b, v) in zip(edges, brackets):
-            if isfinite(v) and not v - u > values[high] - values[low]:
-                yield between(a, b, (level - u) / (v - u))
-            else:
-                yield a if self._closed else None
+        points = [between(a, b, (level - u) / (v - u)) if isfinite(v) else a for a, u, b, v in brackets]
+        for point, value, (a, u, _, v) in zip(points, self._f(points), brackets):
+            # Beside a pole, the value is beyond those at both ends.
+            yield point if abs(value - (u + v) / 2) <= 0.52 * (v - u) < inf else a if self._closed else None

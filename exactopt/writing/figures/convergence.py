@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from math import ceil, floor
 
 from flint import arb
@@ -61,5 +62,9 @@ def draw_convergence(pen: Pen, trace: Recorded) -> Drawing | None:
     canvas.stroke([points], GRAPH, smooth=False)
     canvas.dots(points if len(points) <= _MOST_DOTS else [])
     canvas.explain("convergence", what=pen.math(name))
-    canvas.axes(Math("k"), pen.math(name), True, lambda power: Math(f"10^{{{power:f}}}" if power else "1"))
+    canvas.axes(Math("k"), pen.math(name), True, _power)
     return canvas.finish()
+
+
+def _power(exponent: Decimal) -> Math:
+    return Math(str(10 ** int(exponent)) if exponent in (0, 1) else f"10^{{{exponent:f}}}")

@@ -42,7 +42,7 @@ def draw_graph(pen: Pen, result: Recorded) -> Drawing | None:
     if not values:
         return None
     # The extremes are left out if they belong to a pole.
-    low, high = values[len(values) // 12], values[-1 - len(values) // 12]
+    low, high = values[len(values) // 8], values[-1 - len(values) // 8]
     heights = [y for y in values if low - 2 * (high - low) <= y <= high + 2 * (high - low)]
     heights += [y for _, y in drawable(on_graph(main))] + [0.0] * bool(scene.equations)
     window = Box(wide.left, min(heights), wide.right, max(heights))
@@ -54,7 +54,9 @@ def draw_graph(pen: Pen, result: Recorded) -> Drawing | None:
         canvas.stroke([[(wide.left, 0.0), (wide.right, 0.0)]], inks.FRAME)
         tops = drawable(on_graph([(x[0], 0.0) for x in scene.path[:6]]))
         canvas.stroke([[a, (b[0], 0.0), b] for a, b in zip(tops, tops[1:])], inks.LINK, smooth=False)
+        canvas.explain("links")
     canvas.mark(list(zip(on_graph([(spot.x[0], 0.0) for spot in scene.spots]), scene.spots)))
+    canvas.name_marks()
     canvas.axes(pen.expression(pen.problem.variables[0]), name)
     return canvas.finish()
 

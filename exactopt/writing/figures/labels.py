@@ -15,6 +15,8 @@ from exactopt.writing.printers import formula_width
 SIZE = 9
 _CELL = 0.1
 _MARK = 0.09
+# How much ink may pass through a label that can be spared: about one dark line.
+_MOST_INK = 44
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (0, 1), (-1, 0), (0, -1))
 
 
@@ -40,15 +42,15 @@ class Labeller:
         left, bottom, right, top = (int(side / _CELL) for side in box)
         return sum(self._ink.get(cell, 0) for cell in product(range(left, right + 1), range(bottom, top + 1)))
 
-    def beside(self, point: Point, text: Math) -> bool:
+    def beside(self, point: Point, text: Math, needed: bool = False) -> bool:
         """Only where no other mark is much nearer, so that it is clear which is meant."""
         size, options = extent(Label(point, text, SIZE)), []
-        for gap, (across, up) in product((0.15, 0.26), _SIDES):
+        for gap, (across, up) in product((0.15, 0.27), _SIDES):
             clear = gap * (0.72 if across and up else 1)
             options.append((point[0] + across * (size.width / 2 + clear), point[1] + up * (size.height / 2 + clear)))
-        return self.among(options, text, point)
+        return self.among(options, text, point, needed)
 
-    def among(self, places: Iterable[Point], text: Math, owner: Point | None = None) -> bool:
+    def among(self, places: Iterable[Point], text: Math, owner: Point | None = None, needed: bool = True) -> bool:
         """At the clearest of `places`; the earlier are preferred."""
         shape, best = extent(Label((0, 0), text, SIZE)), None
         for rank, (x, y) in enumerate(places):
@@ -58,7 +60,8 @@ class Labeller:
             least = 2 * _MARK if owner is None else max(_MARK, box.distance(owner) - 0.02)
             if all(box.distance(mark) >= least for mark in filter(box.grown(least).holds, self.marks)):
                 cost = self._crossed(box) + rank / 3
-                best = (cost, box) if best is None or cost < best[0] else best
+                if (needed or cost <= _MOST_INK) and (best is None or cost < best[0]):
+                    best = cost, box
         if best is not None:
             self._taken.append(best[1])
             self.labels.append(Label(best[1].centre, text, SIZE))

@@ -15,15 +15,16 @@ from exactopt.writing.figures.contours import Grid
 from exactopt.writing.figures.fields import field, is_linear
 from exactopt.writing.figures.geometry import Box, Polyline
 from exactopt.writing.figures.region import Region
-from exactopt.writing.figures.scenes import Recorded, Scene, scene_of
+from exactopt.writing.figures.scenes import Recorded, Scene, Spot, scene_of
 from exactopt.writing.figures.windows import before_divergence, content, drawable
+from exactopt.writing.maths import listing, math
 from exactopt.writing.pen import Pen
 
 _MARGIN, _NARROWEST = 0.8, 4.6  # cm
 _FLATTEST = 8
 _CELLS, _LEVELS = 36, 7
 # A function that ripples would fill the page, and the source.
-_MOST_POINTS = 1600
+_MOST_PIECES = 8
 
 
 def draw_plane(pen: Pen, result: Recorded) -> Drawing | None:
@@ -35,63 +36,75 @@ def draw_plane(pen: Pen, result: Recorded) -> Drawing | None:
     _levels(canvas, chart, scene, region)
     if not draw_set(canvas, region) and not scene.spots and not scene.families and pen.problem.constraints:
         return None
-    curves = [
+    for g, ink in zip(scene.equations, (inks.GRAPH, inks.SECOND_GRAPH)):
         canvas.stroke(Grid(field(g, pen.problem.variables, chart.lift), canvas.window, _CELLS).curves(0.0, 6), ink)
-        for g, ink in zip(scene.equations, (inks.GRAPH, inks.SECOND_GRAPH))
-    ]
-    if curves:
         canvas.explain("equations")
-    for family, sample in scene.families:
-        part = chart.region(family.relations)
-        lines = [line for line, _ in part.boundary(canvas.window)] if len(part.equations) == 1 else []
-        if canvas.stroke(lines, inks.FAMILY):
-            canvas.explain("family")
-        canvas.labeller.marks += [canvas.page(chart.place(sample))] * bool(lines)
-    canvas.stroke(
-        [drawable([chart.place(a), chart.place(b)]) or [canvas.window.centre] for a, b in scene.links], inks.LINK
-    )
+    samples = _families(canvas, chart, scene)
+    spots = [(chart.place(spot.x), spot) for spot in (*scene.spots, *samples)]
+    if canvas.stroke([link for ends in scene.links if (link := drawable(list(map(chart.place, ends))))], inks.LINK):
+        canvas.explain("links")
     if path := drawable(list(map(chart.place, scene.path))):
         canvas.path(path)
     tips = _arrows(canvas, chart, scene)
-    spots = [(chart.place(spot.x), spot) for spot in scene.spots]
     canvas.mark(spots)
+    if chart.total is None:
+        canvas.axes(pen.expression(pen.problem.variables[0]), pen.expression(pen.problem.variables[1]))
+    else:
+        _vertices(canvas, chart, chart.total)
+    canvas.name_marks()
     if tips:
         name = pen.math(r"-\nabla f" if pen.problem.sign > 0 else r"\nabla f")
         any(canvas.labeller.beside(tip, name) for tip in tips)
         canvas.explain("arrow", what=name)
     if beyond := [spot.name for point, spot in spots if spot.name and not canvas.window.holds(point)]:
-        canvas.explain("beyond", what=pen.series(beyond))
-    if chart.total is None:
-        canvas.axes(*map(pen.expression, pen.problem.variables))
-    else:
-        _vertices(canvas, chart, chart.total)
+        # The end of a run is named before the iterates that lead to it.
+        canvas.explain(
+            "beyond", what=pen.series(beyond) if len(beyond) < 5 else (math(listing(beyond[1:3]), r", \dots"),)
+        )
     return canvas.finish()
+
+
+def _families(canvas: Canvas, chart: Chart, scene: Scene) -> list[Spot]:
+    """Draws those that are curves, and returns a point of each other."""
+    samples = []
+    for family, sample in scene.families:
+        part = chart.region(family.relations)
+        lines = [line for line, _ in part.boundary(canvas.window)] if len(part.equations) == 1 else []
+        if canvas.stroke(lines, inks.FAMILY):
+            best = all(spot.shape == "star" for _, spot in scene.families)
+            canvas.explain("family", what=canvas.pen.words("figure.optimum" if best else "figure.candidate"))
+        else:
+            samples.append(sample)
+    return samples
 
 
 def draw_set(canvas: Canvas, region: Region) -> bool:
     """Whether any of it shows."""
-    boundary = region.boundary(canvas.window)
+    boundary = region.boundary(canvas.window) if len(region.equations) < 2 else []
     canvas.shade(region.inside(canvas.window))
-    edge = inks.CURVE_SET if len(region.equations) == 1 else inks.EDGE
+    edge = inks.CURVE_SET if region.equations else inks.EDGE
     shown = canvas.stroke([line for line, strict in boundary if not strict], edge)
     shown += canvas.stroke([line for line, strict in boundary if strict], inks.OPEN_EDGE)
-    visible = bool(shown) or len(canvas.regions) == 1
-    if visible and len(region.equations) < 2:
+    if shown or len(canvas.regions) == 1:
         canvas.explain("set")
-    return visible
+        return True
+    # A set of single points is shown by the curves that meet in them.
+    if canvas.stroke(region.zeros(canvas.window), inks.EDGE):
+        canvas.explain("active")
+    return False
 
 
 def _canvas(pen: Pen, chart: Chart, scene: Scene, region: Region) -> Canvas:
     others = [spot.x for spot in scene.spots if not spot.minor and not scene.path]
-    others += [x for x, _ in scene.slopes[:1]] + [sample for _, sample in scene.families]
+    others += [x for x, _ in scene.slopes[:1]] + [sample.x for _, sample in scene.families]
     main = before_divergence(list(map(chart.place, scene.path))) + drawable(list(map(chart.place, others)))
     landmarks, whole = region.reach(Box.around(main or [(0.0, 0.0)]))
     minor = [chart.place(spot.x) for spot in scene.spots if spot.minor]
-    box = content(main or landmarks or [(0.0, 0.0)], landmarks, minor)
+    box = content(main or [(0.0, 0.0)], landmarks, minor)
     if chart.total is not None:
         box = Box.around([*box.corners, *landmarks])
     elif not whole:
-        box = box.grown(box.size * (0.3 if len(set(main)) < 2 else 0.1))
+        box = box.grown(box.size * (0.4 if len(set(main)) < 2 or scene.equations else 0.1))
     # The units of the problem in one cm.
     across, up = box.width / (WIDTH - 2 * _MARGIN), box.height / (HEIGHT - 2 * _MARGIN)
     flat = whole and not region.equations and max(across, up) > _FLATTEST * min(across, up) > 1e-6 * box.size
@@ -140,7 +153,7 @@ def _levels(canvas: Canvas, chart: Chart, scene: Scene, region: Region) -> None:
     lines: list[Polyline] = []
     for level in choose_levels(values, f([chart.place(spot.x) for spot in spots]), is_linear(scene.objective)):
         more = grid.curves(level)
-        lines += more if sum(map(len, lines + more)) <= _MOST_POINTS else []
+        lines += more if len(more) <= _MOST_PIECES else []
     if canvas.stroke(lines if chart.total is None else region.within(lines), inks.LEVEL):
         canvas.explain("levels", what=scene.name)
 
@@ -153,7 +166,9 @@ def _arrows(canvas: Canvas, chart: Chart, scene: Scene) -> list[Point]:
         # A gradient that is zero, or normal to the simplex, leaves only rounding.
         real = 1e-14 + 1e-9 * hypot(*gradient) < hypot(across, up) < 1e200
         apart = all(dist(canvas.page(point), tail) > 0.45 for tail in tails)
-        if real and apart and (tip := canvas.arrow(point, (-sign * across, -sign * up))):
+        # The first arrow is always drawn.
+        others = [chart.place(spot.x) for spot in scene.spots] if tips else []
+        if real and apart and (tip := canvas.arrow(point, (-sign * across, -sign * up), others)):
             tails.append(canvas.page(point))
             tips.append(tip)
     return tips

@@ -71,6 +71,10 @@ class Region:
         sides = self.equations or self._sides
         return [(line, side.strict) for side in sides for line in self.within(side.curves(box, cells), side)]
 
+    def zeros(self, box: Box) -> list[Polyline]:
+        """Where each constraint holds with equality, whatever the others say."""
+        return [line for side in (*self.equations, *self._sides) for line in side.curves(box, _CELLS)]
+
     def inside(self, box: Box) -> list[list[Polyline]]:
         """Sets of rings; the inside is what they have in common."""
         if self.equations or not self._sides:

@@ -19,7 +19,7 @@ from exactopt.writing.pen import Pen
 Recorded = Trace | Subproblem | Solution | PointTest
 Place = tuple[float, ...]
 
-_MOST_ITERATES, _MOST_NAMED, _MOST_IN_DETAIL = 120, 12, 3
+_MOST_ITERATES, _MOST_NAMED, _MOST_IN_DETAIL, _MOST_PROJECTED = 120, 12, 3, 2
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Scene:
     path: list[Place] = field(default_factory=list)
     links: list[tuple[Place, Place]] = field(default_factory=list)
     slopes: list[tuple[Place, Place]] = field(default_factory=list)
-    families: list[tuple[Family, Place]] = field(default_factory=list)
+    families: list[tuple[Family, Spot]] = field(default_factory=list)
 
 
 def scene_of(pen: Pen, result: Recorded) -> Scene:
@@ -71,7 +71,7 @@ def _run(scene: Scene, pen: Pen, trace: Trace) -> None:
     setup, at = trace.setup, pen.notation.at
     scene.equations = tuple(setup.settings.equations or ())
     scene.path = [_place(x) for x in (setup.start, *(update.next for update in trace.updates[:_MOST_ITERATES]))]
-    iterates, end = pen.words("figure.iterates"), _place(trace.point)
+    iterates, end = pen.words("figure.iterate"), _place(trace.point)
     spots = [
         Spot(x, "dot", at("x", setup.first_index + i) if i < _MOST_NAMED else None, iterates)
         for i, x in enumerate(scene.path[: len(trace.updates)])
@@ -93,7 +93,7 @@ def _run(scene: Scene, pen: Pen, trace: Trace) -> None:
             origin = y if accelerated else x
         if visit.z is not None and y is not None:
             z, image = _place(visit.z), scene.path[visit.k - setup.first_index + 1] if accelerated else y
-            if z != image:
+            if z != image and visit.k - setup.first_index < _MOST_PROJECTED:
                 scene.spots.append(Spot(z, "circle", at("z", visit.k), (pen.math("<zk>"),), minor=True))
                 scene.links += [(origin, z), (z, image)]
     if scene.objective is not None:
@@ -109,7 +109,9 @@ def _subproblem(scene: Scene, pen: Pen, solved: Subproblem) -> None:
         scene.spots = [Spot(y, "star", pen.notation["y"], pen.words("figure.optimum"))] * isinstance(found, Found)
         return
     image = pen.math("P_{<S>}(<z>)")
-    scene.objective = sp.sqrt(sp.Add(*((v - sp.Rational(c)) ** 2 for v, c in zip(solved.problem.variables, data))))
+    scene.objective = sp.sqrt(
+        sp.Add(*((v - sp.Rational(*c.as_integer_ratio())) ** 2 for v, c in zip(solved.problem.variables, data)))
+    )
     scene.name, scene.links = pen.math(r"\|<x> - <z>\|"), [(data, y)]
     scene.spots = [Spot(y, "star", image, (image,)), Spot(data, "circle", pen.notation["z"], (pen.notation["z"],))]
 
@@ -117,13 +119,18 @@ def _subproblem(scene: Scene, pen: Pen, solved: Subproblem) -> None:
 def _candidates(scene: Scene, pen: Pen, solution: Solution) -> None:
     found = solution.findings
     for i, point in enumerate([*found.points, *found.irregular][:_MOST_ITERATES], 1):
-        x, optimal = _place(point.x), solution.is_optimal(point)
-        meaning = pen.words("figure.optimum" if optimal else "figure.candidates")
-        scene.spots.append(Spot(x, "star" if optimal else "dot", Math(f"P_{{{i}}}"), meaning))
+        x, (shape, meaning) = _place(point.x), _verdict(pen, solution.is_optimal(point))
+        scene.spots.append(Spot(x, shape, Math(f"P_{{{i}}}"), meaning))
         if point.gradient is not None and i <= _MOST_NAMED:
             # The model's gradient is that of the function to minimise.
             scene.slopes.append((x, tuple(pen.problem.sign * entry for entry in _place(point.gradient))))
-    scene.families = [(family, _place(family.sample)) for family in found.families]
+    for family in found.families:
+        shape, meaning = _verdict(pen, solution.is_optimal(family))
+        scene.families.append((family, Spot(_place(family.sample), shape, None, meaning)))
+
+
+def _verdict(pen: Pen, optimal: bool) -> tuple[str, Line]:
+    return ("star", pen.words("figure.optimum")) if optimal else ("dot", pen.words("figure.candidate"))
 
 
 def _test(scene: Scene, pen: Pen, test: PointTest) -> None:

@@ -34,4 +34,4 @@ def content(main: Sequence[Point], landmarks: Sequence[Point], minor: Sequence[P
     box = box if 0 < box.size * _WIDEST_SET < whole.size and len(set(main)) > 2 else whole
     if box.size <= 1e-9 * max(map(abs, box.centre)):
         box = box.grown(max(1.0, *(abs(c) / 4 for c in box.centre)))
-    return Box.around([*box.corners, *filter(box.grown(0.8 * box.size).holds, minor)])
+    return Box.around([*box.corners, *filter(box.grown(0.7 * box.size).holds, minor)])
