@@ -186,4 +186,4 @@ def test_figures_compile(tmp_path):
 
 
 def test_figures_fit_on_slides(tmp_path):
-    compile_tex(solved(CASES["disc"]).latex(True, beamer=True, detail="table"), tmp_path)
+    compile_tex(solved(CASES["projected"]).latex(True, beamer=True, detail="brief"), tmp_path)

@@ -67,7 +67,7 @@ class Canvas:
         shown = [line for line in clipped if all(map(self.frame.grown(0.01).holds, line))]
         shown = [line for line in shown if Box.around(line).size > 0.03]
         for line in shown:
-            self.labeller.avoid(line, 1 if ink is LEVEL else 8)
+            self.labeller.avoid(line, {LEVEL: 1, PATH: 16}.get(ink, 8))
         if shown:
             self._shapes.append(Stroke(tuple(map(fitted if smooth else straight, shown)), ink))
         return shown

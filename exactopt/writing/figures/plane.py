@@ -100,7 +100,7 @@ def _canvas(pen: Pen, chart: Chart, scene: Scene, region: Region) -> Canvas:
     main = before_divergence(list(map(chart.place, scene.path))) + drawable(list(map(chart.place, others)))
     landmarks, whole = region.reach(Box.around(main or [(0.0, 0.0)]))
     minor = [chart.place(spot.x) for spot in scene.spots if spot.minor]
-    box = content(main or [(0.0, 0.0)], landmarks, minor)
+    box = content(main or [(0.0, 0.0)], landmarks, minor, whole)
     if chart.total is not None:
         box = Box.around([*box.corners, *landmarks])
     elif not whole:

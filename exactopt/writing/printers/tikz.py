@@ -11,16 +11,21 @@ from .latex_lines import fold, running_text
 
 
 def to_tikz(drawing: Drawing, room: float) -> str:
-    """The picture over its caption, in one box so that no page break parts them."""
+    """The picture over its caption, in one box so that no page break parts them.
+
+    The box stands on its baseline: beamer overlooks depth when it breaks a frame.
+    """
     lines = [
-        r"\noindent\begin{minipage}{\linewidth}\centering\medskip",
+        r"\noindent\begin{minipage}[b]{\linewidth}\centering\smallskip",
         r"\begin{tikzpicture}[x=1cm, y=1cm, line join=round, black]",
         *(
             fill(line, 118, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
             for line in _picture(drawing)
         ),
         r"\end{tikzpicture}\par\smallskip",
-        fold(rf"\parbox{{0.9\linewidth}}{{\centering\footnotesize {running_text(drawing.caption, room * 0.8)}\par}}"),
+        fold(
+            rf"\parbox[b]{{0.96\linewidth}}{{\centering\footnotesize {running_text(drawing.caption, room * 0.8)}\par}}"
+        ),
         r"\end{minipage}\par\smallskip",
     ]
     return "\n".join(lines)
