@@ -17,7 +17,7 @@ from exactopt.writing.figures.scenes import Spot
 from exactopt.writing.maths import joined
 from exactopt.writing.pen import Pen
 
-WIDTH, HEIGHT = 7.6, 6.2
+WIDTH, HEIGHT = 7.6, 5.9
 LEVEL, FRAME, THIN = Ink(0.3, 50), Ink(0.4, 65), Ink(0.5)
 EDGE, OPEN_EDGE, CURVE_SET, FAMILY = Ink(0.7, 70), Ink(0.7, 70, (3, 2)), Ink(1.8, 45), Ink(2.2)
 PATH, LINK, GRAPH, SECOND_GRAPH = Ink(1.0), Ink(0.5, 100, (1, 1.5)), Ink(0.7), Ink(0.7, 100, (4, 2))
@@ -88,7 +88,9 @@ class Canvas:
     def _head(self, tail: Point, tip: Point, fill: int) -> None:
         end, back = complex(*tip), (complex(*tail) - complex(*tip)) / dist(tail, tip)
         corners = [end, end + back * (0.17 + 0.055j), end + back * (0.17 - 0.055j)]
-        self._shapes.append(Stroke((straight([(c.real, c.imag) for c in corners]),), THIN, fill))
+        outline = [(corner.real, corner.imag) for corner in corners]
+        self._shapes.append(Stroke((straight(outline),), THIN, fill))
+        self.labeller.avoid([*outline, tip], 50)
 
     def arrow(self, point: Point, direction: Point, clear_of: Sequence[Point]) -> Point | None:
         """Of a fixed length. Returns its tip on the page, unless it would leave the frame or cover a point."""
@@ -100,7 +102,7 @@ class Canvas:
             return None
         self._shapes.append(Stroke((straight([tail, tip]),), GRAPH))
         self._head(tail, tip, 0)
-        self.labeller.avoid([tail, tip], 30)
+        self.labeller.avoid([tail, tip], 50)
         return tip
 
     def dots(self, points: Polyline) -> None:

@@ -60,7 +60,7 @@ class Labeller:
             least = 2 * _MARK if owner is None else max(_MARK, box.distance(owner) - 0.02)
             if all(box.distance(mark) >= least for mark in filter(box.grown(least).holds, self.marks)):
                 cost = self._crossed(box) + rank / 3
-                if (needed or cost <= _MOST_INK) and (best is None or cost < best[0]):
+                if cost <= _MOST_INK * (3 if needed else 1) and (best is None or cost < best[0]):
                     best = cost, box
         if best is not None:
             self._taken.append(best[1])

@@ -160,7 +160,8 @@ def _levels(canvas: Canvas, chart: Chart, scene: Scene, region: Region) -> None:
 
 def _arrows(canvas: Canvas, chart: Chart, scene: Scene) -> list[Point]:
     tails: list[Point] = []
-    tips, sign = [], canvas.pen.problem.sign
+    tips: list[Point] = []
+    sign = canvas.pen.problem.sign
     for x, gradient in scene.slopes:
         point, (across, up) = chart.place(x), chart.place(gradient)
         # A gradient that is zero, or normal to the simplex, leaves only rounding.
