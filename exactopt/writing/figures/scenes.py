@@ -93,7 +93,7 @@ def _run(scene: Scene, pen: Pen, trace: Trace) -> None:
             origin = y if accelerated else x
         if visit.z is not None and y is not None:
             z, image = _place(visit.z), scene.path[visit.k - setup.first_index + 1] if accelerated else y
-            if z != image and visit.k - setup.first_index < _MOST_PROJECTED:
+            if z != image and sum(spot.shape == "circle" for spot in scene.spots) < _MOST_PROJECTED:
                 scene.spots.append(Spot(z, "circle", at("z", visit.k), (pen.math("<zk>"),), minor=True))
                 scene.links += [(origin, z), (z, image)]
     if scene.objective is not None:
