@@ -129,7 +129,8 @@ def test_it_is_written_in_every_format(name):
 def test_fragments_share_a_plain_document(group, tmp_path):
     body = "\n".join(solved(text).latex() for text in GROUPS[group].values())
     compile_tex(
-        rf"\documentclass{{article}}\usepackage{{amsmath,amssymb,tikz}}\begin{{document}}{body}\end{{document}}", tmp_path
+        rf"\documentclass{{article}}\usepackage{{amsmath,amssymb,tikz}}\begin{{document}}{body}\end{{document}}",
+        tmp_path,
     )
 
 
