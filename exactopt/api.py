@@ -26,7 +26,11 @@ from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, natural_order
 from exactopt.reading.keys import HEADING_KEYS
 from exactopt.reading.paper import read_paper
-from exactopt.results import Analysis, Optimality, Report, Result, Run, Solution
+from exactopt.results.analysis import Analysis, Optimality
+from exactopt.results.base import Result
+from exactopt.results.report import Report
+from exactopt.results.run import Run
+from exactopt.results.solution import Solution
 from exactopt.solving import Exercise, load, loads, solve
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
 

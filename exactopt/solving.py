@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from exactopt import files
-from exactopt.checking.checker import Checker
 from exactopt.errors import InputError
-from exactopt.methods import driver, optimality, subproblem
+from exactopt.methods import driver
 from exactopt.methods.registry import ITERATIVE
 from exactopt.methods.settings import Settings
 from exactopt.methods.validation import prepare
@@ -19,9 +18,14 @@ from exactopt.reading import ProblemFile, decode
 from exactopt.reading.extras import Extra, read_settings
 from exactopt.reading.keys import STYLE_KEYS
 from exactopt.reading.paper import read_paper
-from exactopt.reading.work import read_work, work_lines
-from exactopt.results import Analysis, Optimality, Report, Result, Run, Solution
+from exactopt.results.base import Result
+from exactopt.results.run import Run
 from exactopt.writing.style import Style
+
+# What only some commands need is imported where it is used, to keep the start short.
+if TYPE_CHECKING:
+    from exactopt.checking.checker import Checker
+    from exactopt.results.report import Report
 
 _Result = TypeVar("_Result", bound=Result)
 Watch = Callable[[driver.Trace], None]
@@ -39,7 +43,13 @@ def _by_method(problem: Problem, settings: Settings, watch: Watch) -> Result:
     if settings.method in ITERATIVE:
         return Run(driver.run(prepare(problem, settings), watch))
     if settings.method in ("projection", "linear"):
+        from exactopt.methods import subproblem
+        from exactopt.results.solution import Solution
+
         return Solution(getattr(subproblem, settings.method)(problem, settings))
+    from exactopt.methods import optimality
+    from exactopt.results.analysis import Analysis, Optimality
+
     if settings.method == "kkt":
         return Analysis(optimality.kkt(problem, settings))
     return Optimality(optimality.optimality(problem, settings))
@@ -54,10 +64,15 @@ class Exercise:
 
     @cached_property
     def _checker(self) -> Checker:
+        from exactopt.checking.checker import Checker
+
         return Checker(self.problem, self._file.settings, self._style.lagrangian)
 
     def check(self, work: str | None = None) -> Report:
         """Judge the text of a hand calculation, or else the one that follows the problem in its file."""
+        from exactopt.reading.work import read_work, work_lines
+        from exactopt.results.report import Report
+
         lines = self._file.work if work is None else work_lines(work, self._file)
         return self._styled(Report(self._checker.check(read_work(lines, self._file))))
 

@@ -10,9 +10,9 @@ from exactopt.command.output import open_exercise, render, render_document
 from exactopt.command.supervisor import BAD_INPUT, DONE, MISTAKE, UNDECIDED, Channel, Outcome
 from exactopt.errors import ExactoptError, InputError, OutOfTime
 from exactopt.reading import decode
-from exactopt.results import Report
+from exactopt.results.report import Report
 from exactopt.solving import Exercise
-from exactopt.writing import report_data
+from exactopt.writing.data import report as report_data
 from exactopt.writing.sheets.report import Row, class_report, summarise
 
 

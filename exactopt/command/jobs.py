@@ -10,7 +10,7 @@ from exactopt.command.output import open_exercise, render
 from exactopt.command.supervisor import BAD_INPUT, UNDECIDED, Channel, Outcome
 from exactopt.errors import InputError, OutOfTime, Undecided
 from exactopt.methods.driver import Trace
-from exactopt.results import Run
+from exactopt.results.run import Run
 from exactopt.solving import solve
 
 # Until then, a killed run is quicker done again than written out as it goes.

@@ -7,7 +7,7 @@ from argparse import Namespace
 
 from exactopt.command.supervisor import DONE, UNDECIDED, Outcome
 from exactopt.reading import decode
-from exactopt.results import Result
+from exactopt.results.base import Result
 from exactopt.solving import Exercise, read_exercise
 from exactopt.writing import printers
 from exactopt.writing.document import Document

@@ -6,6 +6,7 @@ last checkpoint that it sent stands.
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import signal
 import sys
@@ -72,7 +73,12 @@ class Channel:
 
 def _work(connection: Any, arguments: Namespace) -> None:
     channel = Channel(connection, arguments.timeout)
-    channel.send("done", import_module("exactopt.command.jobs").perform(arguments, channel))
+    # Importing makes no garbage, so looking for it then, and among the modules later, is time lost.
+    gc.disable()
+    jobs = import_module("exactopt.command.jobs")
+    gc.freeze()
+    gc.enable()
+    channel.send("done", jobs.perform(arguments, channel))
 
 
 def supervise(arguments: Namespace, listen: Callable[[str, Any], None]) -> Outcome | None:

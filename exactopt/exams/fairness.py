@@ -18,10 +18,13 @@ from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import closed_form
 from exactopt.reading.scope import symbol
 from exactopt.reading.variation import Requirement
-from exactopt.results import Analysis, Optimality, Result, Run, Solution
+from exactopt.results.analysis import Analysis, Optimality
+from exactopt.results.base import Result
+from exactopt.results.run import Run
+from exactopt.results.solution import Solution
 from exactopt.sets.base import Found
 from exactopt.steps.exact import Search
-from exactopt.writing.data import candidate_values
+from exactopt.writing.data.kkt import candidate_values
 
 BY_HAND = Requirement("the default of numbers that can be worked by hand", 0, "by hand")
 _LARGEST_BY_HAND, _LARGEST_RADICAND = 999, 99

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from exactopt.exams.variants import Variant
 from exactopt.numbers.formula import from_sympy
-from exactopt.results import Analysis, Optimality, Run, Solution
+from exactopt.results.analysis import Analysis, Optimality
+from exactopt.results.run import Run
+from exactopt.results.solution import Solution
 from exactopt.writing.document import Line
 from exactopt.writing.pen import Pen
 from exactopt.writing.style import Style

@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactopt.methods.driver import Trace
-from exactopt.results import Analysis, Optimality, Result, Run
+from exactopt.results.analysis import Analysis, Optimality
+from exactopt.results.base import Result
+from exactopt.results.run import Run
 from exactopt.writing.document import Math
 from exactopt.writing.pen import Pen
 

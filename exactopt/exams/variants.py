@@ -17,7 +17,7 @@ from exactopt.exams import fairness
 from exactopt.reading import ProblemFile
 from exactopt.reading.paper import Template
 from exactopt.reading.variation import Requirement, read_require
-from exactopt.results import Result
+from exactopt.results.base import Result
 from exactopt.solving import solve
 
 _MOST_TRIED = 5_000

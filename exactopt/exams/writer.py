@@ -16,7 +16,7 @@ from exactopt.reading.extras import Extra
 from exactopt.reading.paper import Paper
 from exactopt.reading.scope import symbol
 from exactopt.reading.wording import STATEMENT, read_wording
-from exactopt.results import Run
+from exactopt.results.run import Run
 from exactopt.solving import file_style
 from exactopt.writing.document import Block, Line, Strong
 from exactopt.writing.notation import without_clashes

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from exactopt.analysis.convexity import Convexity
-from exactopt.analysis.kkt.model import Model
-from exactopt.analysis.kkt.verdict import Verdict, judge
 from exactopt.errors import DomainError, InputError, OutOfTime, Undecided
 from exactopt.methods.guarantees import Guarantee, NoGuarantee, guarantee
 from exactopt.methods.records import Update, Visit
@@ -18,6 +17,9 @@ from exactopt.numbers.linear import Vector, norm, subtract
 from exactopt.numbers.real import Real
 from exactopt.numbers.tidy import tidy
 from exactopt.steps.line import NoMinimum
+
+if TYPE_CHECKING:
+    from exactopt.analysis.kkt.verdict import Verdict
 
 
 @dataclass
@@ -82,6 +84,10 @@ def _conclude(trace: Trace) -> None:
         if setup.convexity.holds and trace.status == "stationary":
             trace.conclusion = "global-optimum"
         elif trace.status == "stationary":
+            # Imported only here, since a convex problem never needs it.
+            from exactopt.analysis.kkt.model import Model
+            from exactopt.analysis.kkt.verdict import judge
+
             with suppress(Undecided, InputError):
                 trace.verdict = judge(Model(setup.problem), trace.point)
                 trace.conclusion = trace.verdict.conclusion.replace("undecided", "stationary")

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from exactopt.analysis.kkt.model import Model, affine
-from exactopt.analysis.kkt.solution import solve
 from exactopt.errors import Undecided
 from exactopt.methods.descent import cost, descend, towards
 from exactopt.methods.projected_gradient import project_step
@@ -50,7 +48,10 @@ def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
 
 
 def _on_an_indefinite_model(setup: Setup, visit: Visit, curvature: Matrix) -> Visit:
-    """The model's global minimiser, by the KKT case analysis."""
+    """The model's global minimiser, by the KKT case analysis, which is imported only for this."""
+    from exactopt.analysis.kkt.model import Model, affine
+    from exactopt.analysis.kkt.solution import solve
+
     problem = setup.problem
     offsets = [symbol - to_sympy(value) for symbol, value in zip(problem.variables, visit.x)]
     slopes = (affine(la.scale(HALF, row), c, offsets) for row, c in zip(curvature, cost(setup, visit.gradient)))
@@ -62,7 +63,7 @@ def _on_an_indefinite_model(setup: Setup, visit: Visit, curvature: Matrix) -> Vi
         return replace(visit, halt="unbounded-subproblem")
     if solved.status != "solved":
         raise Undecided("the quadratic model is not convex, and its minimiser could not be found")
-    return towards(visit, max(solved.optimizers), solved)
+    return towards(visit, max(solved.optimizers), None)
 
 
 def _events(setup: Setup) -> Events:

@@ -11,6 +11,7 @@ from exactopt.numbers.bracket import precision
 from exactopt.numbers.real import LADDER, Real
 
 _GUARD_DIGITS = 8
+PRINTING_WORK = 30_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def accurate_ball(number: Real, bits: int) -> arb:
 
 def decimal(number: Real, digits: int) -> Decimal:
     """`number` rounded to `digits` significant digits, halves away from zero."""
-    if not number.sign():
+    # Nothing hangs on a number that is only printed, so it does not get the longest proof of zero.
+    if not number.sign(most_work=PRINTING_WORK):
         return Decimal(False, "0", 0)
     bits = (digits + _GUARD_DIGITS) * 10 // 3
     ball = accurate_ball(number, bits)

@@ -23,8 +23,10 @@ FORM_TERMS = 16
 FORM_DEPTH = 3
 
 # Each precision, and the work that a proof of zero may take there.
-LADDER = ((128, 0), (512, 30_000), (2_048, 30_000), (8_192, 60_000), (32_768, 300_000), (131_072, 300_000))
+LADDER = ((128, 0), (512, 30_000), (2_048, 30_000), (8_192, 60_000), (32_768, 200_000), (131_072, 200_000))
 _SHORT_PROOF = 2_500
+_STEERING_BITS = 2_048
+_NO_SIGN = "a number is too close to zero to find its sign, and could not be proved zero"
 _NARROW = arb(2) ** -64
 
 _definitions: WeakValueDictionary[Hashable, Real] = WeakValueDictionary()
@@ -33,6 +35,7 @@ _serial = count()
 
 class Real(Node):
     _sign: int | None = None
+    _given_up = (0, 0)
 
     def __init__(self, numerator: int | fmpq, denominator: int = 1) -> None:
         self.q = fmpq(numerator) / denominator
@@ -66,15 +69,18 @@ class Real(Node):
     def as_form(self) -> Form | None:
         return self.form if self.q is None else Form.rational(self.q)
 
-    def sign(self, most_bits: int = LADDER[-1][0]) -> int:
+    def sign(self, most_bits: int = LADDER[-1][0], most_work: int = LADDER[-1][1]) -> int:
         if self.q is not None:
             return 1 if self.q > 0 else -1 if self.q else 0
         if self._sign is None:
-            self._sign = self._decide(most_bits)
+            if most_bits <= self._given_up[0] and most_work <= self._given_up[1]:
+                raise Undecided(_NO_SIGN)
+            self._sign = self._decide(most_bits, most_work)
         return self._sign
 
-    def _decide(self, most_bits: int) -> int:
-        rungs = [rung for rung in LADDER if rung[0] <= most_bits]
+    def _decide(self, most_bits: int, most_work: int) -> int:
+        rungs = [(bits, min(work, most_work)) for bits, work in LADDER if bits <= most_bits]
+        failed = set()
         for (bits, work), (finer, _) in zip(rungs, [*rungs[1:], rungs[-1]]):
             ball = self.enclosure(bits)
             if sign := ball_sign(ball):
@@ -83,12 +89,17 @@ class Real(Node):
             # Where this run has needed more bits before, a tiny number is likelier than a zero.
             if not work or (bits < finer and (bits < self.reach or not ball.rad() < _NARROW)):
                 continue
-            if proves_zero(self, bits, _SHORT_PROOF):
-                return self._become_zero()
-            # A long proof that fails costs far more than a look at more bits.
-            if not ball_sign(self.enclosure(finer)) and proves_zero(self, bits, work):
-                return self._become_zero()
-        raise Undecided("a number is too close to zero to find its sign, and could not be proved zero")
+            # Steering a proof needs no more bits than tell this run's numbers apart.
+            steering = min(bits, max(_STEERING_BITS, 4 * self.reach))
+            if (steering, work) not in failed:
+                if proves_zero(self, steering, _SHORT_PROOF):
+                    return self._become_zero()
+                # A long proof that fails costs far more than a look at more bits.
+                if not ball_sign(self.enclosure(finer)) and proves_zero(self, steering, work):
+                    return self._become_zero()
+                failed.add((steering, work))
+        self._given_up = most_bits, most_work
+        raise Undecided(_NO_SIGN)
 
     def _become_zero(self) -> int:
         self.q, self.form, self._ball = fmpq(0), None, arb(0)

@@ -7,7 +7,7 @@ from math import prod
 from flint import fmpq
 
 from exactopt.errors import Undecided
-from exactopt.numbers.decimals import decimal
+from exactopt.numbers.decimals import PRINTING_WORK, decimal
 from exactopt.numbers.form import Atom, Form, Monomial
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import closed_form
@@ -41,7 +41,7 @@ def exact(number: Real, widest: float = _WIDEST) -> Math | None:
     """None unless there is a closed form that is no wider than `widest`, in em."""
     if number.is_deep:
         try:
-            number.sign()
+            number.sign(most_work=PRINTING_WORK)
         except Undecided:
             return None
     if number.q is not None:

@@ -8,7 +8,8 @@ from tex import compile_tex
 
 from exactopt.errors import InputError
 from exactopt.writing.document import Display, Document, Items, Math, Paragraph, Section, Table
-from exactopt.writing.printers import pdf, to_latex, to_pdf
+from exactopt.writing.printers import pdf, to_latex
+from exactopt.writing.printers.pdf import to_pdf
 
 HOST = r"\documentclass{article}\usepackage{amsmath,amssymb}\setlength{\textwidth}{33em}\begin{document}"
 

@@ -68,7 +68,14 @@ def _compare(verdict: Verdict, local: Local, whole: Solution) -> None:
         others,
         key=lambda pair: (pair[1], round(float(la.norm(la.subtract(pair[0], local.x))), 9), tuple(-c for c in pair[0])),
     )
-    if ranked and ranked[0][1] < local.value:
+    value = local.value
+    if local.multipliers is not None and found.complete and not found.families:
+        # It is one of the listed points, whose value compares with the others' at once.
+        same = [
+            p for p in found.points if all(a.enclosure(512).overlaps(b.enclosure(512)) for a, b in zip(p.x, local.x))
+        ]
+        value = same[0].value if len(same) == 1 else value
+    if ranked and ranked[0][1] < value:
         verdict.better = ranked[0]
     elif whole.status == "solved":
         verdict.conclusion = "global-optimum"

@@ -3,7 +3,6 @@
 from .latex import to_latex
 from .markdown import to_markdown
 from .measure import formula_width
-from .pdf import to_pdf
 from .text import to_text
 
-__all__ = ["formula_width", "to_latex", "to_markdown", "to_pdf", "to_text"]
+__all__ = ["formula_width", "to_latex", "to_markdown", "to_text"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from exactopt.analysis.kkt.solution import Solution
 from exactopt.methods.accelerated_gradient import Momentum
 from exactopt.methods.conjugate_gradient import Conjugate
 from exactopt.methods.records import Visit
@@ -217,7 +216,7 @@ def projected_newton(pen: Pen, setup: Setup, visit: Visit) -> None:
         equation(pen.math("<grad> + H (<yk> - <xk>)"), pen.vector(la.tidied(slope))),
     )
     found = visit.reasoning
-    if isinstance(found, Solution):
+    if found is None:
         pen.say("newton.model-indefinite")
     elif not any(slope):
         pen.say("newton.model-free")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 
-from exactopt.analysis.kkt.verdict import Verdict
 from exactopt.methods.driver import Trace
 from exactopt.methods.guarantees import NoGuarantee
 from exactopt.methods.records import Visit
@@ -19,8 +18,6 @@ from exactopt.writing.document import Line, Math
 from exactopt.writing.maths import equation, factor, fraction, math, wrap
 from exactopt.writing.pen import FEW, Pen
 from exactopt.writing.printers import formula_width
-from exactopt.writing.sheets.classification import explain_verdict
-from exactopt.writing.sheets.kkt import conditions_of
 
 _MOST_ROWS = 120
 _WIDEST_EXACT_CELL = 8.5
@@ -77,25 +74,15 @@ def conclude(pen: Pen, trace: Trace) -> None:
         None if value is None else pen.with_decimal(pen.math("f(<xk>)"), value),
     )
     if trace.verdict is not None and (trace.conclusion != "stationary" or trace.verdict.better):
-        if trace.verdict.local and trace.verdict.local.active:
-            _multipliers(pen, trace.verdict)
-        explain_verdict(pen, trace.verdict)
+        # Imported only here, since a convex problem never needs it.
+        from exactopt.writing.sheets.run_verdict import explain_last_point
+
+        explain_last_point(pen, trace.verdict)
     elif trace.conclusion == "global-optimum":
         pen.say("result.unique" if setup.convexity.verdict == "strict" else "result.global")
     elif trace.conclusion == "stationary" and value is not None:
         pen.say("result.only-stationary")
     pen.paragraph()
-
-
-def _multipliers(pen: Pen, verdict: Verdict) -> None:
-    local, conditions = verdict.local, conditions_of(pen, verdict.model)
-    if local is not None and local.multipliers is not None:
-        forms = (
-            math(conditions.name(c.number), "=", pen.expression(conditions.function(c.number))) for c in local.active
-        )
-        numbers = [c.number for c in local.active]
-        values = conditions.values(numbers, tuple(local.multipliers[i - 1] for i in numbers))
-        pen.say("result.multipliers", constraints=pen.series(forms), multipliers=values)
 
 
 def _column(pen: Pen, values: Sequence[Vector | None]) -> list[Math]:

@@ -14,7 +14,7 @@ from exactopt.checking.checker import Checker, Marking
 from exactopt.checking.claims import STEP, VERDICTS, Judgement
 from exactopt.checking.scheme import square
 from exactopt.numbers.symbolic import ExactNumber
-from exactopt.writing.data import Json, Numbers, heading
+from exactopt.writing.data.common import Json, Numbers, heading
 from exactopt.writing.sheets.report import Row
 from exactopt.writing.style import Style
 

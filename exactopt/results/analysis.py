@@ -1,0 +1,104 @@
+"""The results of `kkt` and `optimality`."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from exactopt.analysis.kkt import solution as kkt
+from exactopt.analysis.kkt.parametric import ByCases
+from exactopt.methods.optimality import PointTest
+from exactopt.results.base import Point, Result, public
+from exactopt.writing.data import kkt as kkt_json
+from exactopt.writing.document import Document
+from exactopt.writing.sheets.kkt import kkt_sheet, parametric_sheet
+from exactopt.writing.sheets.optimality import optimality_sheet
+from exactopt.writing.style import Style
+
+
+class Candidate(NamedTuple):
+    """A KKT point, a point without multipliers, or a sample `x` of the family that `relations` describe."""
+
+    x: Point
+    value: sp.Expr
+    conclusion: str
+    multipliers: Point | None = None
+    relations: tuple[sp.Rel, ...] = ()
+
+
+def _candidate(values: dict[str, Any]) -> Candidate:
+    relations = (sp.Rel(r.left, r.right, "==" if r.is_equality else r.relation) for r in values.get("relations", ()))
+    x, value, multipliers = (public(values.get(name)) for name in ("x", "value", "multipliers"))
+    return Candidate(x, value, values["conclusion"], multipliers, tuple(relations))
+
+
+class Analysis(Result):
+    """All the KKT points of a problem, and its optimum. `value` is the infimum if that is not attained."""
+
+    def __init__(self, solved: kkt.Solution | ByCases) -> None:
+        self._solved, self.status = solved, solved.status
+        if isinstance(solved, ByCases):
+            kinds = {"points": [kkt_json.parametric_values(solved)] if solved.branches else []}
+        else:
+            kinds = kkt_json.candidate_values(solved)
+        self.points, self.families, self.irregular = (
+            tuple(map(_candidate, kinds.get(kind, ()))) for kind in ("points", "families", "irregular")
+        )
+        best = [c for c in (*self.points, *self.irregular, *self.families) if c.conclusion == "global-optimum"]
+        self.optimizers = tuple(candidate.x for candidate in best)
+        self.value: sp.Expr | None = best[0].value if best else None
+        self.complete = solved.complete if isinstance(solved, ByCases) else solved.findings.complete
+        if not isinstance(solved, ByCases) and solved.value is not None:
+            self.value = public(solved.value * solved.model.problem.sign)
+
+    @property
+    def _doubt(self) -> str | None:
+        if self.status == "undecided":
+            return "undecided: no proof was found of where the optimum is, or that there is none"
+        return (
+            "undecided: the list of KKT points is not proved complete"
+            if self.status == "solved" and not self.complete
+            else None
+        )
+
+    def _document(self, style: Style) -> Document:
+        solved = self._solved
+        return parametric_sheet(solved, style) if isinstance(solved, ByCases) else kkt_sheet(solved, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        if isinstance(self._solved, ByCases):
+            return kkt_json.parametric_data(self._solved, style)
+        return kkt_json.kkt_data(self._solved, style)
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {self.status}, optimizers {self.optimizers}>"
+
+
+class Optimality(Result):
+    """The test of one point. `better` is a better feasible point, if one was found."""
+
+    def __init__(self, test: PointTest) -> None:
+        self._test, verdict = test, test.verdict
+        self.point: Point = public(verdict.x)
+        self.feasible, self.stationary = verdict.local is not None, verdict.multipliers is not None
+        self.multipliers: Point | None = public(verdict.multipliers)
+        self.conclusion = verdict.conclusion
+        self.better: Point | None = public(verdict.better and verdict.better[0])
+
+    @property
+    def _doubt(self) -> str | None:
+        return (
+            "undecided: the point has no multipliers, and nothing else settles it"
+            if self.conclusion == "undecided"
+            else None
+        )
+
+    def _document(self, style: Style) -> Document:
+        return optimality_sheet(self._test, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return kkt_json.optimality_data(self._test, style)
+
+    def __repr__(self) -> str:
+        return f"<Optimality: {self.conclusion} at {self.point}>"

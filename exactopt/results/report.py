@@ -1,0 +1,66 @@
+"""The check of a hand calculation."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from exactopt.checking.checker import Marking
+from exactopt.results.base import Point, Result, public
+from exactopt.writing.data import report as report_json
+from exactopt.writing.document import Document
+from exactopt.writing.sheets.report import report
+from exactopt.writing.style import Style
+
+
+class Line(NamedTuple):
+    """The verdict on one line of a hand calculation."""
+
+    line: int
+    name: str | None
+    verdict: str
+    expected: Any
+    cause: str | None
+
+
+class Report(Result):
+    """The check of a hand calculation. Each way of writing it also takes `hint=True`, which gives no value away."""
+
+    def __init__(self, marking: Marking) -> None:
+        self._marking, self.correct = marking, marking.correct
+
+    @property
+    def claims(self) -> tuple[Line, ...]:
+        return tuple(
+            Line(
+                j.claim.line,
+                j.claim.name or None,
+                j.verdict,
+                public(report_json.expected_value(j)),
+                j.cause.name if j.cause else None,
+            )
+            for j in self._marking.judgements
+        )
+
+    @property
+    def first_mistake(self) -> Line | None:
+        return next((line for line in self.claims if line.verdict == "wrong"), None)
+
+    @property
+    def missed(self) -> tuple[Point, ...]:
+        """The KKT points that no answer names, with one sample for a family."""
+        return public([getattr(entry, "sample", None) or entry.x for entry in self._marking.missed])
+
+    @property
+    def _doubt(self) -> str | None:
+        lines = [j.claim.line for j in self._marking.judgements if j.verdict == "undecided"]
+        return f"line {lines[0]} is undecided" if lines else None
+
+    def _document(self, style: Style) -> Document:
+        return report(self._marking, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return report_json.check_data(self._marking, style)
+
+    def __repr__(self) -> str:
+        first = self._marking.first_mistake
+        return f"<Report: {f'line {first.claim.line} is wrong' if first else self._doubt or 'correct'}>"

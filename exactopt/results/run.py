@@ -1,0 +1,77 @@
+"""The run of an iterative method."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from exactopt.methods.driver import Trace
+from exactopt.methods.records import Update
+from exactopt.results.base import Point, Result, public
+from exactopt.writing.data import run as run_json
+from exactopt.writing.document import Document
+from exactopt.writing.sheets.run import run_sheet
+from exactopt.writing.style import Style
+
+
+class Iteration:
+    """One update. A quantity that the method does not have is None."""
+
+    k: int
+    x: Point
+    f: sp.Expr
+    gradient: Point
+    direction: Point
+    delta: sp.Expr
+    alpha: sp.Expr
+    next: Point
+    y: Point | None
+    z: Point | None
+    zeta: sp.Expr | None
+    hessian: tuple[Point, ...] | None
+    residual: Point | None
+    jacobian: tuple[Point, ...] | None
+
+    def __init__(self, update: Update) -> None:
+        self.k, self._values = update.visit.k, run_json.iteration_values(update)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Iteration.__annotations__:
+            raise AttributeError(name)
+        return public(self._values.get(name))
+
+    def __repr__(self) -> str:
+        return f"<Iteration {self.k}: x = {self.x}, alpha = {self.alpha}>"
+
+
+class Run(Result):
+    """The run of an iterative method."""
+
+    def __init__(self, trace: Trace) -> None:
+        self._trace = trace
+        self.status, self.conclusion = trace.status, trace.conclusion
+        self.iterations = tuple(map(Iteration, trace.updates))
+
+    @property
+    def point(self) -> Point:
+        return public(self._trace.point)
+
+    @property
+    def value(self) -> sp.Expr | None:
+        return public(self._trace.value)
+
+    @property
+    def _doubt(self) -> str | None:
+        if self.status != "undecided":
+            return None
+        return f"iteration {self._trace.k} is undecided: {self._trace.doubt or 'the time limit was reached'}"
+
+    def _document(self, style: Style) -> Document:
+        return run_sheet(self._trace, style)
+
+    def _data(self, style: Style) -> dict[str, Any]:
+        return run_json.run_data(self._trace, style)
+
+    def __repr__(self) -> str:
+        return f"<Run: {self.status} after {len(self.iterations)} updates, at {self.point}>"

@@ -1,0 +1,1 @@
+"""Results as JSON, and a class as CSV."""

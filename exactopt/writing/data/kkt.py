@@ -1,0 +1,96 @@
+"""The results of `kkt` and `optimality` as JSON."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from exactopt.analysis.kkt.escape import T
+from exactopt.analysis.kkt.families import Family
+from exactopt.analysis.kkt.parametric import ByCases
+from exactopt.analysis.kkt.points import Local
+from exactopt.analysis.kkt.solution import Solution
+from exactopt.methods.optimality import PointTest
+from exactopt.writing.data.common import Json, Numbers, better, heading, texts
+from exactopt.writing.style import Style
+
+
+def candidate_values(solution: Solution) -> dict[str, list[dict[str, Any]]]:
+    """The three kinds of candidate by their public names, as numbers."""
+    model, found = solution.model, solution.findings
+
+    def entry(candidate: Local | Family, x: Any, **more: Any) -> dict[str, Any]:
+        value = candidate.value * model.problem.sign
+        return {"x": x, "value": value, "conclusion": solution.conclusion(candidate), **more}
+
+    return {
+        "points": [entry(p, p.x, multipliers=model.as_typed(p.multipliers or ())) for p in found.points],
+        "families": [entry(family, family.sample, relations=family.relations) for family in found.families],
+        "irregular": [entry(p, p.x) for p in found.irregular],
+    }
+
+
+def parametric_values(result: ByCases) -> dict[str, Any]:
+    """The one KKT point, as formulas by cases."""
+    branches = result.branches
+    x = tuple(map(result.piecewise, zip(*(branch.x for branch in branches))))
+    multipliers = tuple(map(result.piecewise, zip(*(branch.multipliers for branch in branches))))
+    value = result.piecewise([branch.value for branch in branches])
+    return {"x": x, "value": value, "conclusion": "global-optimum", "multipliers": multipliers}
+
+
+def _candidate(values: dict[str, Any], number: Numbers) -> Json:
+    data: Json = {name: number(values[name]) for name in ("x", "value", "multipliers") if name in values}
+    if "relations" in values:
+        data["relations"] = [f"{r.left} {r.relation} {r.right}" for r in values["relations"]]
+    return data | {"conclusion": values["conclusion"]}
+
+
+def kkt_data(solution: Solution, style: Style) -> Json:
+    number, problem = Numbers(style), solution.model.problem
+    data = heading(problem, "kkt") | {"status": solution.status, "complete": solution.findings.complete}
+    for kind, entries in candidate_values(solution).items():
+        data[kind] = [_candidate(entry, number) for entry in entries]
+    data["optimizers"] = number(solution.optimizers)
+    data["value"] = None if solution.value is None else number(solution.value * problem.sign)
+    if solution.escape is not None:
+        data["curve"] = [str(term.xreplace({T: sp.Symbol("t")})) for term in solution.escape.curve]
+    return data
+
+
+def parametric_data(result: ByCases, style: Style) -> Json:
+    number = Numbers(style)
+    points = [_candidate(parametric_values(result), number)] if result.branches else []
+    return heading(result.problem, "kkt") | {
+        "status": result.status,
+        "complete": result.complete,
+        "points": points,
+        "families": [],
+        "irregular": [],
+        "optimizers": [point["x"] for point in points],
+        "value": points[0]["value"] if points else None,
+        "provided": texts(result.provided),
+        "cases": [
+            {
+                "condition": texts(b.condition),
+                "x": number(b.x),
+                "value": number(b.value),
+                "multipliers": number(b.multipliers),
+            }
+            for b in result.branches
+        ],
+    }
+
+
+def optimality_data(test: PointTest, style: Style) -> Json:
+    number, verdict = Numbers(style), test.verdict
+    return heading(verdict.model.problem, "optimality") | {
+        "point": number(verdict.x),
+        "feasible": verdict.local is not None,
+        "stationary": verdict.multipliers is not None,
+        "multipliers": number(verdict.multipliers),
+        "conclusion": verdict.conclusion,
+        "direction": number(verdict.local and verdict.local.descent),
+        "better": better(verdict, number),
+    }
