@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from flint import fmpq, fmpq_mat
 
 from exactopt.numbers.polynomial import Polynomial
-from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.numbers.real import ONE, RATIONAL_BITS, ZERO, Real, from_rational
 from exactopt.numbers.roots import real_roots
 from exactopt.numbers.tidy import tidy
 
@@ -20,11 +20,18 @@ def total(numbers: Iterable[Real]) -> Real:
 
 
 def dot(u: Sequence[Real], v: Sequence[Real]) -> Real:
-    result = ZERO
+    # Rational terms are summed in FLINT, which is most of the work of pivoting.
+    rational, others = fmpq(0), ZERO
     for a, b in zip(u, v):
         if a is not ZERO and b is not ZERO:
-            result += a * b
-    return result
+            p, q = a.q, b.q
+            if p is None or q is None:
+                others += a * b
+            else:
+                rational += p * q
+    if rational.height_bits() > RATIONAL_BITS:
+        return total(a * b for a, b in zip(u, v))
+    return others + from_rational(rational)
 
 
 def add(u: Vector, v: Vector) -> Vector:
@@ -41,7 +48,9 @@ def scale(factor: Real | int, v: Vector) -> Vector:
 
 def along(x: Vector, step: Real, d: Vector) -> Vector:
     """x + step d."""
-    return tuple(a + step * b for a, b in zip(x, d))
+    if step.q is not None and not step.q:
+        return tuple(x)
+    return tuple(a if b is ZERO else a + step * b for a, b in zip(x, d))
 
 
 def tidied(v: Iterable[Real]) -> Vector:
@@ -100,13 +109,13 @@ def _rational(a: Sequence[Vector]) -> fmpq_mat | None:
     return None
 
 
-def _from_rational(a: fmpq_mat) -> Matrix:
-    return tuple(tuple(Real(entry) if entry else ZERO for entry in row) for row in a.tolist())
+def _as_matrix(a: fmpq_mat) -> Matrix:
+    return tuple(tuple(from_rational(entry) if entry else ZERO for entry in row) for row in a.tolist())
 
 
 def multiply(a: Sequence[Vector], b: Sequence[Vector]) -> Matrix:
     if (left := _rational(a)) is not None and (right := _rational(b)) is not None:
-        return _from_rational(left * right)
+        return _as_matrix(left * right)
     columns = transpose(b)
     return tuple(apply(columns, row) for row in a)
 
@@ -155,7 +164,7 @@ def inverse(a: Sequence[Vector]) -> Matrix:
     """Of a matrix that is known to be regular."""
     size = len(a)
     if (rational := _rational(a)) is not None:
-        return _from_rational(rational.inv())
+        return _as_matrix(rational.inv())
     rows, pivots = echelon([(*row, *unit(size, i)) for i, row in enumerate(a)], size)
     assert len(pivots) == size
     return tuple(row[size:] for row in rows)

@@ -43,7 +43,7 @@ class Real(Node):
     @staticmethod
     def from_form(form: Form) -> Real:
         if (value := form.as_rational()) is not None:
-            return _rational(value)
+            return from_rational(value)
         number = object.__new__(Real)
         number.form = form
         return number
@@ -114,7 +114,7 @@ class Real(Node):
             return self
         if p is not None and q is not None:
             if (total := p + q).height_bits() <= RATIONAL_BITS:
-                return _rational(total)
+                return from_rational(total)
         elif (a := self.as_form()) and (b := other.as_form()) and _fits(form := a + b):
             return Real.from_form(form)
         return Real.define("add", (self, other))
@@ -128,7 +128,7 @@ class Real(Node):
             return ZERO
         if p is not None and q is not None:
             if (difference := p - q).height_bits() <= RATIONAL_BITS or not p:
-                return _rational(difference)
+                return from_rational(difference)
         elif (a := self.as_form()) and (b := other.as_form()) and _fits(form := a - b):
             return Real.from_form(form)
         return Real.define("sub", (self, other))
@@ -138,7 +138,7 @@ class Real(Node):
         p, q = self.q, other.q
         if p is not None and q is not None:
             if (product := p * q).height_bits() <= RATIONAL_BITS:
-                return _rational(product)
+                return from_rational(product)
         elif p is not None:
             return other * self
         elif q is not None:
@@ -158,13 +158,13 @@ class Real(Node):
         if (a := self.form) and (b := other.form) and a.terms.keys() == b.terms.keys():
             first = next(iter(a.terms))
             if not (a - b.scaled(ratio := a.terms[first] / b.terms[first])).terms:
-                return _rational(ratio)
+                return from_rational(ratio)
         return self * inverse
 
     def inverse(self) -> Real:
         if not self.sign():
             raise DomainError("division by zero")
-        return _rational(1 / self.q) if self.q is not None else self._apply("inv", form_functions.inverse)
+        return from_rational(1 / self.q) if self.q is not None else self._apply("inv", form_functions.inverse)
 
     def __pow__(self, exponent: int) -> Real:
         if exponent < 0:
@@ -252,6 +252,8 @@ class Real(Node):
 
     def __float__(self) -> float:
         """For drawing and for heuristics; never for a decision."""
+        if self.q is not None and self.q.height_bits() < 1_000:
+            return float(self.q)
         for bits, _ in LADDER[:-1]:
             ball = self.enclosure(bits)
             if ball.rel_one_accuracy_bits() > 64:
@@ -262,7 +264,7 @@ class Real(Node):
         return f"Real({self.q if self.q is not None else self.enclosure(128).str(15)})"
 
 
-def _rational(value: fmpq) -> Real:
+def from_rational(value: fmpq) -> Real:
     number = object.__new__(Real)
     number.q = value
     return number
@@ -273,7 +275,7 @@ def _fits(form: Form) -> bool:
 
 
 def real(value: Real | int) -> Real:
-    return value if isinstance(value, Real) else _rational(fmpq(value))
+    return value if isinstance(value, Real) else from_rational(fmpq(value))
 
 
 def record_zero(pairs: Iterable[tuple[Real, Real]]) -> None:

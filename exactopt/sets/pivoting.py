@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -53,11 +54,15 @@ class Pivoting:
             if slope := dot(c, line):
                 return Descent(primitive(scale(-slope.sign(), line)))
         x, edges, preferred = self.vertex, self.edges, 1 if greatest else -1
+        stalled = False
         while True:
             slopes = {i: dot(c, edges[i]) for i in sorted(edges)}
             open_edges = [i for i in slopes if not self.rows[i].equality]
             falling = [i for i in open_edges if slopes[i] < 0]
             level = [i for i in open_edges if not slopes[i]]
+            # The steepest edge is far quicker; Bland's order is needed only while steps have length zero.
+            if not stalled:
+                falling.sort(key=lambda i: float(slopes[i]) / (math.hypot(*map(float, edges[i])) or 1.0))
             choices = falling or [i for i in level if next(e for e in edges[i] if e).sign() == preferred]
             stop = largest_step(self.rows, x, edges[choices[0]]) if choices else None
             if stop is None:
@@ -67,6 +72,7 @@ class Pivoting:
                 rows, multipliers = tuple(self.rows[i] for i in used), tuple(slopes[i] for i in used)
                 return Found(x, Certificate(rows, multipliers, bool(level or self.lines)))
             (step, entering), leaving = stop, choices[0]
+            stalled = not step
             x, a = along(x, step, edges[leaving]), self.rows[entering].a
             edge = scale(-1 / dot(a, edges[leaving]), edges[leaving])
             edges = {i: along(e, dot(a, e), edge) for i, e in edges.items() if i != leaving} | {entering: edge}

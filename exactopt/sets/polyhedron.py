@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from exactopt.numbers.linear import Matrix, Vector, dot, independent, subtract
-from exactopt.numbers.real import ZERO, Real
+from exactopt.numbers.linear import Matrix, Vector, combine, dot, independent, subtract
+from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.sets.base import ConvexSet, Descent, Found, Row
 from exactopt.sets.generators import Generators, generators
 from exactopt.sets.pivoting import Pivoting
@@ -67,7 +67,11 @@ class Polyhedron(ConvexSet):
 
     @cached_property
     def is_bounded(self) -> bool:
-        return super().is_bounded if self.table is None else not self.table.rays
+        if self.table is not None:
+            return not self.table.rays
+        # Without lines, the sum of the inequalities' left sides falls along every ray.
+        normals = [row.a for row in self.rows if not row.equality]
+        return not self._pivoting.lines and self.least(combine([ONE] * len(normals), normals, self.size)) is not None
 
     @property
     def diameter_squared(self) -> Real:
