@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any, cast
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanAtom
 
-from exactopt import files, reading
+from exactopt import files, limits, reading
 from exactopt.errors import InputError
 from exactopt.exams.from_python import exam_text, place
 from exactopt.exams.papers import write_exam
@@ -23,7 +24,7 @@ from exactopt.exams.saving import save
 from exactopt.exams.writer import Writer
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
-from exactopt.problem import Problem, exact_expression, natural_order
+from exactopt.problem import Problem, exact_expression, in_order, natural_order
 from exactopt.reading.keys import HEADING_KEYS
 from exactopt.reading.paper import read_paper
 from exactopt.results.analysis import Analysis, Optimality
@@ -44,9 +45,7 @@ def _number(value: Any, what: str, parameters: tuple[sp.Symbol, ...] = ()) -> sp
 def _vector(value: Any, what: str, parameters: tuple[sp.Symbol, ...] = ()) -> tuple[sp.Expr, ...]:
     if isinstance(value, str):
         return reading.read_vector(value, reading.Scope(parameters=parameters))
-    if isinstance(value, (dict, set)):
-        raise InputError(f"{what} must be a sequence, in the order of the variables")
-    entries = list(value) if isinstance(value, (Iterable, sp.MatrixBase)) else [value]
+    entries = in_order(value, f"the coordinates of {what}", limits.VARIABLES)
     return tuple(_number(entry, f"each coordinate of {what}", parameters) for entry in entries)
 
 
@@ -62,7 +61,7 @@ def _step(value: Any) -> StepChoice:
 def _whole(value: Any, what: str) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
         raise InputError(f"{what} must be a whole number, 0 or more")
-    return int(value)
+    return int(exact_expression(value, what))
 
 
 def _stop(value: Any) -> tuple[Stop, ...]:
@@ -72,7 +71,7 @@ def _stop(value: Any) -> tuple[Stop, ...]:
 
 
 def _ties(value: Any) -> str:
-    if value not in ("greatest", "least"):
+    if not isinstance(value, str) or value not in ("greatest", "least"):
         raise InputError('ties must be "greatest" or "least"')
     return str(value)
 
@@ -148,7 +147,9 @@ def newton(problem: Problem, start: Any, **options: Any) -> Run:
 
 def newton_raphson(equations: Any, start: Any, variables: Iterable[sp.Symbol] | None = None, **options: Any) -> Run:
     """`equations` are `sp.Eq`, or expressions that are to be zero. Options: step, iterations, stop, first_index."""
-    listed = list(equations) if isinstance(equations, (list, tuple, sp.MatrixBase)) else [equations]
+    listed = in_order(equations, "the equations", limits.CONSTRAINTS)
+    if any(isinstance(equation, (bool, BooleanAtom)) for equation in listed):
+        raise InputError("an equation had already become True or False; write it as sp.Eq(u + v, 1), not with ==")
     system = tuple(exact_expression(e.lhs - e.rhs if isinstance(e, sp.Eq) else e, "each equation") for e in listed)
     order = natural_order(frozenset().union(*map(symbols_of, system))) if variables is None else variables
     return _run("newton-raphson", Problem(None, (), order), start, options, equations=system)
@@ -188,9 +189,11 @@ def check(
     if isinstance(exercise, Problem):
         if method is None and "start" in options:
             raise InputError('a start needs a method, such as method="frank-wolfe"')
+        if not isinstance(method, str | None):
+            raise InputError('the method must be given by its name, such as "frank-wolfe"')
         name = reading.read_method(method or "kkt")
         exercise = Exercise(_as_file(exercise, make_settings(name, exercise, options)))
-    elif method or options:
+    elif method is not None or options:
         raise InputError("a method and its options go with a Problem; a file or a result has its own")
     elif isinstance(exercise, Result) and not isinstance(exercise, Report):
         exercise = Exercise(_as_file(*exercise._source), exercise._style)
@@ -202,8 +205,6 @@ def check(
         isinstance(work, str) and not re.search("[\n=]", work) and os.path.isfile(work)
     ):
         work = reading.decode(files.read(work))
-    if work is not None and not isinstance(work, str):
-        raise InputError("the work must be text, or the Path of a file")
     return exercise.check(work)
 
 
@@ -225,7 +226,11 @@ def exam(
     `questions` is a list of `Question`, or the path of an exam file. With a list, `options` may give the heading:
     course, title, date, duration, instructions. The others are those of a sheet, such as `lang`.
     """
-    settings = options.pop("settings", None)
+    folder, settings = files.checked_path(folder, "the folder"), options.pop("settings", None)
+    if settings is not None:
+        settings = files.checked_path(settings, "the settings file")
+    if isinstance(seed, bool) or not isinstance(seed, Integral):
+        raise InputError("the seed must be a whole number")
     if isinstance(questions, (str, os.PathLike)):
         source, text = os.fspath(questions), reading.decode(files.read(questions))
     else:
@@ -238,4 +243,4 @@ def exam(
         if source is None:
             place(error, text)
         raise
-    return list(map(Path, save(contents, os.fspath(folder), pdf, source)))
+    return list(map(Path, save(contents, folder, pdf, source)))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, TextIO
 
 from exactopt import files
 from exactopt.command import options
@@ -61,8 +63,31 @@ def _deliver(outcome: Outcome, arguments: argparse.Namespace) -> None:
         encoding = sys.stdout.encoding if arguments.format == "text" else "utf-8"
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding=encoding, errors="replace")
-        sys.stdout.write(outcome.output)
-        sys.stdout.flush()
+        _print(outcome.output)
+
+
+def _write(stream: TextIO, text: str) -> None:
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError:
+        # Python would complain again when it flushes on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
+
+
+def _print(text: str) -> None:
+    try:
+        _write(sys.stdout, text)
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if error.errno in (errno.EPIPE, errno.EINVAL):
+            raise BrokenPipeError from None
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def _tell(message: str) -> None:
+    with suppress(OSError):
+        _write(sys.stderr, f"exactopt: {message}\n")
 
 
 def _save_exam(outcome: Outcome, arguments: argparse.Namespace) -> None:
@@ -76,17 +101,20 @@ def _save_exam(outcome: Outcome, arguments: argparse.Namespace) -> None:
         written = save(contents, folder, arguments.pdf, arguments.file, progress.show)
     finally:
         progress.clear()
-    print(f"exactopt: wrote {len(written)} files in {folder}", file=sys.stderr)
+    _tell(f"wrote {len(written)} files in {folder}")
     if old := left_over(folder, written):
         names = ", ".join(old[:3]) + f" and {len(old) - 3} more" * (len(old) > 3)
-        print(f"exactopt: left from an earlier run, and not part of this one: {names}", file=sys.stderr)
+        _tell(f"left from an earlier run, and not part of this one: {names}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = options.parser().parse_args(argv)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed by whoever started the command
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     try:
+        arguments = options.parser().parse_args(argv)
         if arguments.command == "example":
-            print(EXAMPLES[arguments.kind], end="", flush=True)
+            _print(EXAMPLES[arguments.kind])
             return DONE
         options.complete(arguments)
         outcome = _work(arguments)
@@ -96,9 +124,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python would complain again when it flushes on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     if outcome.message:
-        print(f"exactopt: {outcome.message}", file=sys.stderr)
+        _tell(outcome.message)
     return outcome.status

@@ -11,10 +11,18 @@ from exactopt import limits
 from exactopt.errors import InputError
 
 
+def checked_path(path: object, what: str = "the file") -> str:
+    """`open` would take a number too, for a file that is open already."""
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or "\0" in name:
+        raise InputError(f"{what} must be given by its path, as text or a Path")
+    return name
+
+
 def read(path: str | os.PathLike[str]) -> bytes:
     """At most one byte past the limit, which the decoder then reports."""
     try:
-        with open(path, "rb") as file:
+        with open(checked_path(path), "rb") as file:
             return file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from numbers import Integral
 from typing import Any
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from exactopt import limits
 from exactopt.errors import DomainError, InputError, LimitError
@@ -23,6 +25,8 @@ from exactopt.sets.base import ConvexSet, EmptySet
 from exactopt.sets.constraint import Constraint, InHull
 from exactopt.sets.generators import facets
 from exactopt.sets.recognition import recognise
+
+_LARGEST = 10**limits.NUMBER_DIGITS
 
 
 class Problem:
@@ -44,8 +48,10 @@ class Problem:
         assumptions: Any = (),
         title: str | None = None,
     ) -> None:
-        if sense not in ("min", "max"):
-            raise InputError(f'sense must be "min" or "max", not {sense!r}')
+        if not isinstance(sense, str) or sense not in ("min", "max"):
+            raise InputError('sense must be "min" or "max"')
+        if not isinstance(title, str | None):
+            raise InputError(f"the title must be text, not {type(title).__name__}")
         self.objective = None if objective is None else exact_expression(objective, "the objective")
         self.sense, self.title, self.sign = sense, title, 1 if sense == "min" else -1
         self.stated = tuple(_constraint(item, i) for i, item in enumerate(_listed(constraints), 1))
@@ -57,7 +63,10 @@ class Problem:
         sides = [side for c in self.constraints for side in (c.left, c.right)]
         used = frozenset().union(*map(symbols_of, sides + [self.objective] * (objective is not None)))
         used -= set(self.parameters)
-        self.variables = natural_order(used) if variables is None else _symbols(variables, "variables")
+        if variables is None:
+            self.variables = natural_order(used)
+        else:
+            self.variables = _symbols(in_order(variables, "the variables", limits.VARIABLES), "variables")
         self._check(used)
 
     def _check(self, used: frozenset[sp.Symbol]) -> None:
@@ -130,13 +139,34 @@ def exact_expression(value: Any, what: str) -> sp.Expr:
     if isinstance(value, sp.Poly):
         value = value.as_expr()
     if isinstance(value, sp.Expr) and not value.is_Matrix:
-        return value.xreplace({number: _float_in_expression(number) for number in value.atoms(sp.Float)})
+        return _supported(value.xreplace({n: _float_in_expression(n) for n in value.atoms(sp.Float)}), what)
     if isinstance(value, bool) or not isinstance(value, (Integral, float, Fraction, Decimal)):
         raise InputError(f"{what} must be a SymPy expression or a number, not {type(value).__name__}")
     try:
-        return sp.Rational(Fraction(value if isinstance(value, (int, Fraction)) else str(value)))
+        number = sp.Rational(Fraction(value if isinstance(value, (int, Fraction)) else str(value)))
     except ValueError:
         raise InputError(f"{what} must be finite, not {value}") from None
+    return _supported(number, what)
+
+
+def _supported(expression: sp.Expr, what: str) -> sp.Expr:
+    for part in expression.atoms(sp.Indexed, MatrixElement):
+        raise InputError(f'{what} holds {part}, which is not a plain symbol; make variables with sp.symbols("x1:4")')
+    if any(max(abs(number.p), number.q) > _LARGEST for number in expression.atoms(sp.Rational)):
+        raise LimitError(f"{what} holds a number past the limit of {limits.NUMBER_DIGITS:,} digits")
+    return expression
+
+
+def in_order(items: Any, what: str, most: int) -> list[Any]:
+    """The items of a sequence, or a lone one."""
+    if isinstance(items, (Mapping, Set, bytes)):
+        raise InputError(f"{what} must come in a sequence, such as a list, not in a {type(items).__name__}")
+    if isinstance(items, str) or not isinstance(items, (Iterable, sp.MatrixBase)):
+        return [items]
+    listed = list(islice(items, most + 1))
+    if len(listed) > most:
+        raise LimitError(f"{what} are more than the limit of {most:,}")
+    return listed
 
 
 def _float_in_expression(number: sp.Float) -> sp.Rational:
@@ -146,18 +176,23 @@ def _float_in_expression(number: sp.Float) -> sp.Rational:
     return sp.Rational(Fraction(printed if short else repr(float(number))))
 
 
-def _listed(items: Any) -> Sequence[Any]:
+def _listed(items: Any, depth: int = 0) -> Iterator[Any]:
+    """Lists within lists, flattened."""
     if isinstance(items, sp.And):
-        return items.args
-    if isinstance(items, str) or not isinstance(items, Iterable):
-        return [items]
-    return [part for item in items for part in _listed(item)]
+        yield from items.args
+    elif isinstance(items, str) or not isinstance(items, (Iterable, sp.MatrixBase)) or depth > limits.NESTING:
+        yield items
+    else:
+        for item in items:
+            yield from _listed(item, depth + 1)
 
 
 def _symbols(items: Any, what: str) -> tuple[sp.Symbol, ...]:
-    symbols = tuple(_listed(items))
+    symbols = tuple(islice(_listed(items), limits.VARIABLES + 1))
     if not all(isinstance(symbol, sp.Symbol) for symbol in symbols):
         raise InputError(f"{what} must be SymPy symbols")
+    if len(symbols) > limits.VARIABLES:
+        raise LimitError(f"there are more {what} than the limit of {limits.VARIABLES}")
     return symbols
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
+from numbers import Integral
 from typing import TYPE_CHECKING, TypeVar
 
 from exactopt import files
@@ -73,6 +74,8 @@ class Exercise:
         from exactopt.reading.work import read_work, work_lines
         from exactopt.results.report import Report
 
+        if work is not None and not isinstance(work, str):
+            raise InputError(f"the work must be text, not {type(work).__name__}")
         lines = self._file.work if work is None else work_lines(work, self._file)
         return self._styled(Report(self._checker.check(read_work(lines, self._file))))
 
@@ -121,6 +124,8 @@ def _with_extras(style: Style, extras: Mapping[str, Extra]) -> Style:
 
 
 def read_exercise(text: str, number: int | None, folder: str = "", settings: str | None = None) -> Exercise:
+    if isinstance(number, bool) or not isinstance(number, Integral | None):
+        raise InputError("the exercise must be given by its number")
     paper = read_paper(text)
     count = len(paper.exercises)
     if (number is None and count > 1) or (number is not None and number not in range(1, count + 1)):
@@ -143,4 +148,6 @@ def load(path: str | os.PathLike[str], *, exercise: int | None = None) -> Exerci
 
 def loads(text: str, *, exercise: int | None = None) -> Exercise:
     """The same, from the text of a file."""
+    if not isinstance(text, str):
+        raise InputError(f"loads takes the text of a problem file, not {type(text).__name__}")
     return read_exercise(text, exercise)

@@ -69,7 +69,9 @@ def test_the_subproblems():
     assert (found.status, found.point) == ("unbounded", None)
 
 
-@pytest.mark.parametrize("assumptions", [{}, {"real": True}, {"positive": True}, {"nonnegative": True}])
+@pytest.mark.parametrize(
+    "assumptions", [{}, {"real": True}, {"positive": True}, {"nonnegative": True}, {"integer": True}]
+)
 def test_the_users_symbols_come_back(assumptions):
     p, q, r = sp.symbols("p q r", **assumptions)
     problem = eo.Problem((p - 2) ** 2 + (q - 1) ** 2, [p + q <= 2], variables=[q, p])
@@ -154,6 +156,20 @@ def test_load_and_loads(tmp_path):
         (lambda: eo.Problem(u + v, variables=[u]), "v"),
         (lambda: eo.Problem(u, sense="maximum"), "sense"),
         (lambda: eo.load("no-such-file.opt"), "no-such-file"),
+        (lambda: eo.load(0), "path"),
+        (lambda: eo.loads(b"min u"), "text"),
+        (lambda: eo.loads("min u", exercise="1"), "number"),
+        (lambda: eo.loads("min u").check(3), "text"),
+        (lambda: eo.check(TRIANGLE, "point = (0, 0)", method=eo.kkt), "name"),
+        (lambda: eo.exam([eo.Question(TRIANGLE)], None), "folder"),
+        (lambda: eo.Problem(u + v, variables={u, v}), "sequence"),
+        (lambda: eo.Problem(u, title=3), "title"),
+        (lambda: eo.Problem(u, range(10**12)), "constraint 1"),
+        (lambda: eo.Problem(u + 10**5000), "limit"),
+        (lambda: eo.Problem(sp.IndexedBase("x")[0] ** 2), "plain symbol"),
+        (lambda: eo.projection(DISC, b"12"), "bytes"),
+        (lambda: eo.projection(DISC, range(10**12)), "limit"),
+        (lambda: eo.newton_raphson([u == 1], 0), r"sp\.Eq"),
     ],
 )
 def test_errors(call, mentions):

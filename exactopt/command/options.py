@@ -128,6 +128,8 @@ def complete(arguments: argparse.Namespace) -> None:
     if arguments.command != "exam":
         _choose_format(arguments)
         arguments.is_class = len(arguments.work) > 1 or arguments.format == "csv"
+    if [arguments.file, *arguments.work].count("-") > 1:
+        raise InputError("standard input can stand for only one file")
     if arguments.work and not arguments.is_class:
         arguments.work_content = files.read_argument(arguments.work[0])
     arguments.content = files.read_argument(arguments.file)

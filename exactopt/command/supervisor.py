@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import gc
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -22,6 +23,7 @@ from typing import Any, NamedTuple
 from exactopt.errors import OutOfTime
 
 DONE, MISTAKE, BAD_INPUT, UNDECIDED = range(4)
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _GRACE_SECONDS = 2.0
 
 
@@ -66,13 +68,24 @@ class Channel:
     def send(self, kind: str, value: Any) -> None:
         # An interruption halfway through a message would garble all later ones.
         armed, self._armed = self._armed, False
-        self._connection.send((kind, value))
+        try:
+            self._connection.send((kind, value))
+        except OSError:  # the supervisor is gone
+            os._exit(UNDECIDED)
         self._armed = armed
         self._interrupted(0, None)
 
 
+def _end_with_supervisor() -> None:
+    """A supervisor that is killed outright cannot end its job."""
+    if supervisor := multiprocessing.parent_process():
+        supervisor.join()
+        os._exit(UNDECIDED)
+
+
 def _work(connection: Any, arguments: Namespace) -> None:
     channel = Channel(connection, arguments.timeout)
+    threading.Thread(target=_end_with_supervisor, daemon=True).start()
     # Importing makes no garbage, so looking for it then, and among the modules later, is time lost.
     gc.disable()
     jobs = import_module("exactopt.command.jobs")
@@ -83,12 +96,19 @@ def _work(connection: Any, arguments: Namespace) -> None:
 
 def supervise(arguments: Namespace, listen: Callable[[str, Any], None]) -> Outcome | None:
     """The job's outcome, or None if it had to be killed. Its other messages go to `listen`."""
-    context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
+    context: Any = multiprocessing.get_context(START_METHOD)
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(theirs, arguments), daemon=True)
-    process.start()
+    # The job inherits this, and so is deaf to Ctrl-C while it is still starting.
+    on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        process.start()
+    finally:
+        signal.signal(signal.SIGINT, on_interrupt)
     theirs.close()
     deadline = float("inf")
+    # Unwinding kills the job even inside a call that lets none of its threads run.
+    on_terminate = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         while time.monotonic() < deadline:
             if not ours.poll(min(1.0, deadline - time.monotonic())):
@@ -108,3 +128,4 @@ def supervise(arguments: Namespace, listen: Callable[[str, Any], None]) -> Outco
         process.kill()
         process.join()
         ours.close()
+        signal.signal(signal.SIGTERM, on_terminate)

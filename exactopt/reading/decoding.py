@@ -17,7 +17,7 @@ _MARKS = (
 )
 _DOCUMENTS = (b"%PDF-", b"PK\x03\x04", b"{\\rtf", b"\xd0\xcf\x11\xe0")
 _NOT_TEXT = "this is not a plain text file; save it as text in UTF-8"
-_LINE_END = re.compile("\r+\n|[\r\v\f\x85\u2028\u2029]")
+_LINE_END = re.compile("\r{1,3}\n|[\r\v\f\x85\u2028\u2029]")
 
 # Greek letters come in runs, or alone in a formula; accented Latin letters stand among plain ones.
 _GREEK = re.compile(rb"[\xc1-\xfe]{3}|(?<![A-Za-z\xc0-\xff])[\xe1-\xf6] *[=:^+*/<>)-]")
@@ -29,18 +29,23 @@ _CENTRAL = re.compile(
 )
 
 
-def check_size(size: int) -> None:
+def _check_size(size: int) -> None:
     if size > limits.FILE_BYTES:
         raise LimitError(f"the input is larger than the limit of {limits.FILE_BYTES:,} bytes")
 
 
 def unify_line_ends(text: str) -> str:
-    return _LINE_END.sub("\n", text)
+    """All text passes through here, so this is where too much of it is refused."""
+    _check_size(len(text))
+    text = _LINE_END.sub("\n", text)
+    if text.count("\n") > limits.LINES:
+        raise LimitError(f"the input has more lines than the limit of {limits.LINES:,}")
+    return text
 
 
 def decode(data: bytes) -> str:
     """The text of a file, with `\\n` for every line end."""
-    check_size(len(data))
+    _check_size(len(data))
     if data.startswith(_DOCUMENTS):
         raise InputError(_NOT_TEXT)
     encoding = _wide_encoding(data)

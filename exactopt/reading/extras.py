@@ -9,12 +9,13 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from exactopt.errors import InputError
-from exactopt.reading.decoding import check_size, unify_line_ends
+from exactopt import limits
+from exactopt.errors import InputError, LimitError
+from exactopt.reading.decoding import unify_line_ends
 from exactopt.reading.keys import QUESTION_KEYS, STYLE_KEYS, fold, nearest
 
 EXTRA_KEYS = STYLE_KEYS | QUESTION_KEYS
-_KEY = re.compile(r"\s*([^\W\d][\w -]{0,20}?)\s*:(.*)")
+_KEY = re.compile(r"\s*([^\W\d][\w -]{0,20}?)\s{0,40}:(.*)")
 _SEPARATOR = re.compile(r"\s*-{3,}\s*")
 _COMMENT = re.compile(r"(?<!\S)#(?!\d).*")
 _REPEATABLE = ("vary", "require", "letters")
@@ -60,11 +61,12 @@ def take_extras(text: str, keys: Mapping[str, str]) -> tuple[str, dict[str, Extr
 
 def split_exercises(text: str) -> list[str]:
     """The parts between lines of dashes, each after as many empty lines as came before it."""
-    check_size(len(text))
     parts: list[list[str]] = [[]]
     for i, line in enumerate(unify_line_ends(text).split("\n")):
         if _SEPARATOR.fullmatch(line):
             parts.append(["\n" * i])
+            if len(parts) > limits.EXERCISES + 1:
+                raise LimitError(f"lines of dashes make more exercises than the limit of {limits.EXERCISES}", i + 1)
         else:
             parts[-1].append(line)
     return ["\n".join(part) for part in parts]

@@ -15,7 +15,7 @@ from exactopt.reading.problem_file import ProblemFile, read_problem
 from exactopt.reading.variation import Choices, definitions, read_vary, without_definitions
 
 _STATES_A_PROBLEM = re.compile(
-    r"^\W*(?:m(?:in|ax)(?:imi[sz]e)?|subject to|s\.t|equations?)\b|(?:->|→) *m(?:in|ax)", re.I | re.M
+    r"^[^\w\n]*(?:m(?:in|ax)(?:imi[sz]e)?|subject to|s\.t|equations?)\b|(?:->|→) *m(?:in|ax)", re.I | re.M
 )
 _OPENS_WITH_A_KEY = re.compile(rf"\s*(?:{alternatives(KEYS)})\b", re.I)
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from exactopt.errors import InputError
-from exactopt.reading.decoding import check_size, unify_line_ends
+from exactopt.reading.decoding import unify_line_ends
 from exactopt.reading.spelling import respell
 
 
@@ -17,7 +17,6 @@ class Source:
     """`text` is the input in plain spelling; every offset in the reader counts in it."""
 
     def __init__(self, typed: str, *, numbered: bool) -> None:
-        check_size(len(typed))
         self._typed, self._numbered = unify_line_ends(typed), numbered
         self.typed_lines = self._typed.split("\n")
         self.text, self._anchors = respell(self._typed)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from lark import Token
 
 from exactopt import limits
 from exactopt.errors import LimitError
-from exactopt.reading import size
 from exactopt.reading.source import Span
 from exactopt.reading.spelling import GREEK
 
@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     rf"|(?P<INDEX>{_SUBSCRIPT})|(?P<FRACTION>\\frac\b|\\frac(?=[0-9]))"
     r"|(?P<FUNCTION>[√∛]|\\sqrt(?![A-Za-z])(?:\[[0-9]+\])?)|(?P<other>\\[A-Za-z]+|\.\.\.|!=|\S))"
 )
+_SYMBOL = re.compile(r"[A-Za-z]+[0-9]*|[0-9]+|\S")
 _TOKEN_PARTS = re.compile(r"[_{}\[\] ]")
 _ONE_CHARACTER = re.compile(rf"\s*(?:(?P<NUMBER>[0-9])|(?P<NAME>[A-Za-z{''.join(GREEK)}]))")
 _KEYWORDS = {"in": ("RELATION", "∈"), "and": ("SEMICOLON", ";")}
@@ -53,14 +54,21 @@ def touch(first: Token, second: Token) -> bool:
     return first.end_pos == second.start_pos
 
 
+def check_length(span: Span) -> None:
+    """So that a huge formula is refused before it is parsed."""
+    if span.end - span.start > limits.SYMBOLS and any(islice(_SYMBOL.finditer(span.text), limits.SYMBOLS, None)):
+        message = f"this has more names, numbers and signs than the limit of {limits.SYMBOLS:,}"
+        raise span.source.place(LimitError(message), span.start)
+
+
 def tokenize(span: Span) -> list[Token]:
     """Brackets come out balanced, with each `|` as an opening or a closing one."""
     source, text, position = span.source, span.source.text, span.start
+    check_length(span)
     tokens: list[Token] = []
     opened: list[Token] = []
     # For each depth, how many arguments a LaTeX command still takes: `\frac14` has two.
     awaited = [0]
-    signs = relations = 0
     while True:
         single = _ONE_CHARACTER.match(text, position, span.end) if awaited[-1] else None
         match = single or _TOKEN.match(text, position, span.end)
@@ -72,13 +80,6 @@ def tokenize(span: Span) -> list[Token]:
         after_operand = bool(tokens) and tokens[-1].type in OPERAND_ENDS
         if kind == "NAME":
             kind, value = _KEYWORDS.get(value) or (kind, _name(value))
-        elif kind in ("SIGN", "RELATION"):
-            # Counted here so that a huge line is refused before it is parsed.
-            signs, relations = (signs + 1, relations) if kind == "SIGN" else (0, relations + 1)
-            if signs > limits.TERMS or relations > limits.CONSTRAINTS:
-                with source.at(start):
-                    size.check_terms(signs)
-                    size.check_constraints(relations)
         elif kind == "BAR":
             kind = "CLOSE" if after_operand and opened and opened[-1] == "|" else "OPEN"
         elif kind == "INDEX":

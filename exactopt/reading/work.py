@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from exactopt import limits
 from exactopt.checking.claims import Claim
-from exactopt.errors import InputError, LimitError
+from exactopt.errors import InputError
 from exactopt.methods.registry import ITERATIVE
+from exactopt.reading.decoding import unify_line_ends
 from exactopt.reading.extras import EXTRA_KEYS, take_extras
 from exactopt.reading.problem_file import ProblemFile, read_problem
 from exactopt.reading.source import Span
@@ -26,7 +26,9 @@ _HEADING = re.compile(
 _DECORATION = re.compile(r"\\(?:textbf|(?:sub)*section|paragraph)|[#*_={}]{2,}|[#*{}$]|-{2,}")
 _LIKE_A_HEADING = re.compile(r"[^=]*\b(?:iter|step|answer|result|solution)|\W*(?:\d+|[IVX]+)\W*$", re.IGNORECASE)
 _ABOUT_THE_WRITER = re.compile(r"(?:name|student|id|title|date|group) *:", re.IGNORECASE)
-_STATES_A_PROBLEM = re.compile(r"^\W*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.|method *:)", re.IGNORECASE | re.MULTILINE)
+_STATES_A_PROBLEM = re.compile(
+    r"^[^\w\n]*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.|method *:)", re.IGNORECASE | re.MULTILINE
+)
 _EQUALS = re.compile(r"(?<![<>])(?:~=|=|≈|≃|~|\\approx\b|\\simeq\b)")
 _SIGN = re.compile(r" *(<=|>=|<|>) *0$")
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
@@ -39,7 +41,7 @@ _IN_AN_ANSWER = {"x": "point", "y": "point", "next": "point", "f": "value", "z":
 def work_lines(text: str, exercise: ProblemFile) -> Lines:
     """Of a file of its own, which may begin with a copy of the problem."""
     if not _STATES_A_PROBLEM.search(text):
-        return list(enumerate(re.split(r"\r\n|\r|\n", text), 1))
+        return list(enumerate(unify_line_ends(text).split("\n"), 1))
     copy = read_problem(take_extras(text, EXTRA_KEYS)[0])
     ours, theirs = ((f.problem.objective, f.problem.constraints, f.problem.sense, f.settings) for f in (exercise, copy))
     if ours != theirs:
@@ -48,8 +50,6 @@ def work_lines(text: str, exercise: ProblemFile) -> Lines:
 
 
 def read_work(lines: Lines, exercise: ProblemFile) -> list[Claim]:
-    if len(lines) > limits.WORK_LINES:
-        raise LimitError(f"the calculation has more lines than the limit of {limits.WORK_LINES}")
     return list(_Reader(exercise).claims(lines))
 
 

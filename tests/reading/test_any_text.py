@@ -30,6 +30,8 @@ PAST_A_LIMIT = {
     "constraints": "min u\nst\n" + "u >= 0\n" * (limits.CONSTRAINTS + 1),
     "constraints on a line": "min u\nst " + "u >= 0, " * 100_000,
     "iterations": "min u\niterations: 10^9",
+    "lines": "min u" + "\n" * (limits.LINES + 1),
+    "length of a formula": "min " + "u*" * 400_000 + "u",
     "file": "#" * (limits.FILE_BYTES + 1),
 }
 
