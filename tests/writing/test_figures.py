@@ -187,3 +187,13 @@ def test_figures_compile(tmp_path):
 
 def test_figures_fit_on_slides(tmp_path):
     compile_tex(solved(CASES["projected"]).latex(True, beamer=True, detail="brief"), tmp_path)
+
+
+def test_a_run_that_misses_the_optimum_shows_where_it_is():
+    text = "minimize: u^3 - v^3\nsubject to: u^2 + v^2 <= 1\nmethod: frank-wolfe\nstart: (1/4, 1/4)"
+    assert "Star: global minimiser" in " ".join(solved(text).latex().split())
+    assert "Star" not in solved(text + "\niterations: 0").latex()
+
+
+def test_long_and_wide_tables_fit_on_slides(tmp_path):
+    compile_tex(solved(CASES["disc"].replace("10", "40")).latex(True, beamer=True, figure=False), tmp_path)

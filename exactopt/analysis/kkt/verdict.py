@@ -40,6 +40,13 @@ class Verdict:
         found = self.local.multipliers if self.local else None
         return None if found is None else self.model.as_typed(found)
 
+    @property
+    def best(self) -> Vector | None:
+        """The better point, if it is proved to be a global optimum."""
+        if self.better is None or self.whole is None or self.whole.status != "solved" or self.whole.value is None:
+            return None
+        return self.better[0] if self.whole.value == self.better[1] else None
+
 
 def judge(model: Model, x: Vector, units: int = SMALL_BUDGET) -> Verdict:
     if broken := model.broken(x):

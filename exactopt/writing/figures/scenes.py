@@ -8,6 +8,7 @@ import sympy as sp
 
 from exactopt.analysis.kkt.families import Family
 from exactopt.analysis.kkt.solution import Solution
+from exactopt.analysis.kkt.verdict import Verdict
 from exactopt.methods.driver import Trace
 from exactopt.methods.optimality import PointTest
 from exactopt.methods.subproblem import Subproblem
@@ -81,7 +82,7 @@ def _run(scene: Scene, pen: Pen, trace: Trace) -> None:
         end, "star" if optimal else "dot", at("x", trace.k), pen.words("figure.optimum") if optimal else iterates
     )
     # In this order they get their labels.
-    scene.spots = [*spots[:1], last, *spots[1:]]
+    scene.spots = [*spots[:1], last, *spots[1:], *_elsewhere(pen, trace.verdict)]
     visits = [update.visit for update in trace.updates[:_MOST_IN_DETAIL]]
     for visit in visits:
         x = origin = _place(visit.x)
@@ -99,6 +100,12 @@ def _run(scene: Scene, pen: Pen, trace: Trace) -> None:
     if scene.objective is not None:
         visits += [trace.last] if trace.last and (trace.last.stationary or not visits) else []
         scene.slopes = [(_place(visit.x), _place(visit.gradient)) for visit in visits]
+
+
+def _elsewhere(pen: Pen, verdict: Verdict | None) -> list[Spot]:
+    """The optimum, where the point in question is not it."""
+    best = verdict.best if verdict else None
+    return [Spot(_place(best), "star", None, pen.words("figure.optimum"), minor=True)] if best else []
 
 
 def _subproblem(scene: Scene, pen: Pen, solved: Subproblem) -> None:
@@ -137,6 +144,7 @@ def _test(scene: Scene, pen: Pen, test: PointTest) -> None:
     verdict, x, name = test.verdict, _place(test.verdict.x), pen.math("<x>^*")
     optimal = verdict.conclusion == "global-optimum"
     scene.spots = [Spot(x, "star", name, pen.words("figure.optimum")) if optimal else Spot(x, "dot", name, (name,))]
+    scene.spots += _elsewhere(pen, verdict)
     if verdict.local is not None and verdict.local.gradient is not None:
         scene.slopes = [(x, tuple(pen.problem.sign * entry for entry in _place(verdict.local.gradient)))]
     if (found := test.on_convex_set) and found.y is not None and found.delta:

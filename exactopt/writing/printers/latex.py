@@ -41,11 +41,11 @@ _NO_HYPHENS = r"\hyphenpenalty=10000"
 
 @dataclass(frozen=True)
 class Layout:
-    """`room` is the width of the text in em, and `tallest` the height of a table that fits. Level 0 is run-in."""
+    """`room` is the width of the text in em. Level 0 is run-in."""
 
     room: float
     heading_level: int
-    tallest: float = 28.0
+    slide: bool = False
 
 
 def to_latex(document: Document, standalone: bool, heading_level: int = 2, beamer: bool = False) -> str:
@@ -72,7 +72,7 @@ def assemble(parts: Sequence[str], document_class: str | None, language: str) ->
 
 
 def _frames(document: Document, titled: bool) -> list[str]:
-    layout, frames = Layout(_SLIDE_WIDTH, 0, tallest=17.0), []
+    layout, frames = Layout(_SLIDE_WIDTH, 0, slide=True), []
     if titled:
         title = running_text((document.title,), layout.room / 1.8)
         frames.append(rf"\begin{{frame}}\centering\Large\structure{{{title}}}\end{{frame}}")
@@ -116,7 +116,7 @@ def _blocks(blocks: Sequence[Block], layout: Layout, nested: bool, heading: str 
                 lines = ["  " + fold(r"\item " + running_text(item, room - 3), "    ") for item in items]
                 yield "\n".join([r"\begin{itemize}\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}"])
             case Table():
-                yield table(block, room, layout.tallest)
+                yield table(block, room, layout.slide)
             case Figure(draw):
                 from .tikz import to_tikz
 

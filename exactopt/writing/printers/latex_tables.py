@@ -9,23 +9,25 @@ from ..document import Line, Table
 from .latex_lines import fold, part_height, part_width, running_text
 from .tables import cells, is_prose, split_columns, squeeze
 
-# Each size with the most that its em can be of the normal one, in the 10, 11 and 12 point classes.
+# Each size with the most that its em can be of the text's, in the 10, 11 and 12 point classes.
 _SIZES = (("", 1.0), (r"\small", 0.95), (r"\footnotesize", 0.89))
+_SLIDE_SIZES = (("", 1.0), (r"\scriptsize", 0.93))
+_HIGHEST, _HIGHEST_ON_A_SLIDE = 28.0, 17.0  # em
 _GAP = 1.2  # em between columns
 _MARK_WIDTH = 2.2
 _LEADING = 1.25  # em from line to line
 _CLEARANCE = 0.35
 
 
-def table(block: Table, room: float, highest: float) -> str:
-    rows = cells(block)
+def table(block: Table, room: float, slide: bool) -> str:
+    rows, highest = cells(block), _HIGHEST_ON_A_SLIDE if slide else _HIGHEST
     if not rows[0]:
         return ""
     natural = [[sum(map(part_width, cell)) for cell in row] for row in rows]
     widths = [max(column) for column in zip(*natural)]
     prose = [is_prose(column) for column in zip(*rows)]
     margin = _MARK_WIDTH if block.marked else 0.0
-    size, inner = _size(widths, prose, room, margin)
+    size, inner = _size(widths, prose, room, margin, slide)
     widths = squeeze(widths, prose, inner, _GAP, least=12.0)
 
     sources = [[_cell(*entry) for entry in zip(row, row_widths, widths)] for row, row_widths in zip(rows, natural)]
@@ -42,11 +44,12 @@ def table(block: Table, room: float, highest: float) -> str:
             row_sources[0] += _strut(height + _CLEARANCE)
     setup = rf"{size}\setlength{{\tabcolsep}}{{{_GAP / 2}em}}\renewcommand{{\arraystretch}}{{{stretch}}}"
 
-    parts = []
+    # Beamer overlooks depth when it breaks a frame.
+    parts, foot = [], "[b]" * slide
     for group in split_columns(widths, inner, _GAP):
         columns = "".join("l" if prose[i] else "c" for i in group) + ("@{}l" if block.marked else "")
         for numbers in _split_rows(heights, highest):
-            lines = [rf"{{\centering{setup}", rf"\begin{{tabular}}{{{columns}}}", r"  \hline"]
+            lines = [rf"{{\centering{setup}", rf"\begin{{tabular}}{foot}{{{columns}}}", r"  \hline"]
             for n in [0, *numbers] if block.header else numbers:
                 mark = [r"\quad$\leftarrow$"] if n - 1 in block.marked else []
                 lines.append("  " + " & ".join([*(sources[n][i] for i in group), *mark]) + r" \\")
@@ -56,10 +59,11 @@ def table(block: Table, room: float, highest: float) -> str:
     return "\n".join(parts)
 
 
-def _size(widths: Sequence[float], prose: Sequence[bool], room: float, margin: float) -> tuple[str, float]:
+def _size(widths: Sequence[float], prose: Sequence[bool], room: float, margin: float, slide: bool) -> tuple[str, float]:
     """The largest size at which the table fits once its prose is wrapped, and the room in ems of that size."""
     needed = sum(min(width, 14.0) if wraps else width for width, wraps in zip(widths, prose)) + _GAP * len(widths)
-    size, scale = next((entry for entry in _SIZES if needed + margin <= room / entry[1]), _SIZES[-1])
+    sizes = _SLIDE_SIZES if slide else _SIZES
+    size, scale = next((entry for entry in sizes if needed + margin <= room / entry[1]), sizes[-1])
     return size, room / scale - margin
 
 

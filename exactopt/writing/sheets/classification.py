@@ -94,9 +94,7 @@ def explain_verdict(pen: Pen, verdict: Verdict) -> None:
     elif verdict.better is not None:
         point, value = verdict.better
         typed = pen.with_decimal(value_at(pen, point), value * pen.problem.sign)
-        whole = verdict.whole
-        is_best = whole is not None and whole.status == "solved" and whole.value is not None and whole.value == value
-        pen.say("point.best" if is_best else "point.better", point=pen.vector(point), value=typed)
+        pen.say("point.best" if verdict.best else "point.better", point=pen.vector(point), value=typed)
     elif verdict.whole is not None and verdict.whole.status in ("unbounded", "not-attained"):
         pen.say(f"point.{verdict.whole.status}")
     elif verdict.conclusion == "local-optimum":
