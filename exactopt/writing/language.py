@@ -10,7 +10,7 @@ from pathlib import Path
 from exactopt.writing.document import Inline, Line, Math, Strong
 from exactopt.writing.maths import joined
 
-LANGUAGES = ("en",)
+LANGUAGES = ("en", "el", "it", "ro")
 
 Field = Inline | int | Line
 FIELD = re.compile(r"<([A-Za-z_][A-Za-z_0-9]*)>")
