@@ -9,6 +9,7 @@ import sympy as sp
 from tex import compile_tex
 
 import exactopt as eo
+from exactopt.writing.language import LANGUAGES
 
 FOLDER = Path(__file__).parent.parent / "worked_examples"
 UPDATE = runpy.run_path(str(FOLDER / "update.py"))
@@ -47,15 +48,26 @@ def test_where_it_ends(name):
     assert eo.load(FOLDER / f"{name}.opt").solve().point == sp.sympify(f"({ENDS[name]})")
 
 
-def test_the_sheets_compile(tmp_path):
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_the_sheets_compile(lang, tmp_path):
     """Sheets with the same preamble share a run of TeX."""
     bodies = {}
     for source in SOURCES:
-        document = source.with_suffix(".tex").read_text(encoding="utf-8")
+        document = UPDATE["sheet"](source, lang=lang)
         preamble, body, _ = re.split(r"\\(?:begin|end)\{document\}", document)
         bodies.setdefault(preamble, []).append(rf"\begingroup{body}\clearpage\endgroup")
     for preamble, group in bodies.items():
         assert compile_tex(rf"{preamble}\begin{{document}}{''.join(group)}\end{{document}}", tmp_path) >= len(group)
+
+
+@pytest.mark.parametrize("lang", LANGUAGES)
+def test_the_exam_compiles(lang, tmp_path):
+    written = eo.exam(FOLDER / "exam.opt", tmp_path / "exam", variants=1, lang=lang)
+    papers = [path for path in written if path.suffix == ".tex"]
+    assert len(papers) == 3
+    for path in papers:
+        (folder := tmp_path / path.stem).mkdir()
+        compile_tex(path.read_text(encoding="utf-8"), folder)
 
 
 def test_the_script(capsys):

@@ -20,10 +20,10 @@ def sources() -> list[Path]:
     return sorted(path for path in FOLDER.rglob("*.opt") if path.name != "exam.opt" and path.parent != NOTES)
 
 
-def sheet(source: Path) -> str:
+def sheet(source: Path, **options: object) -> str:
     """The document that belongs beside `source`."""
     exercise = eo.load(source)
-    return (exercise.check() if source.parent.name == "checks" else exercise.solve()).latex(standalone=True)
+    return (exercise.check() if source.parent.name == "checks" else exercise.solve()).latex(standalone=True, **options)
 
 
 def fragments() -> dict[Path, str]:

@@ -147,5 +147,8 @@ def _juxtaposed(parts: Sequence[Math]) -> Math:
     pieces: list[Math | str] = []
     for part in parts:
         part = wrap("(", part, ")") if is_sum(part) or part.tex[0] == "-" else part
-        pieces += [r"\cdot", part] if pieces and (part.tex[0].isdigit() or part.tex.startswith(r"\frac")) else [part]
+        numeral = part.tex[0].isdigit() or part.tex.startswith(r"\frac")
+        # Next to a letter, the number e would read as part of a word.
+        after_e = pieces[-1:] == [Math("e")] and part.tex[0].isalpha()
+        pieces += [r"\cdot", part] if (pieces and numeral) or after_e else [part]
     return math(*pieces)

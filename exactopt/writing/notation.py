@@ -48,11 +48,18 @@ class Notation:
         self.letters["a"] = style.letters.get("alpha", self.letters["a"])
         for name in _VECTORS if bold else clashes:
             self.letters[name] = _LATIN.sub(r"\\mathbf{\g<0>}", self.letters[name])
+        self.letters["entry"] = "c"
+        self._stems = stems
         # Of a number, x^2 would be the square.
         self.index = INDICES["x^(k)" if index == "x^k" and len(variables) == 1 else index]
 
     def __getitem__(self, name: str) -> Math:
         return Math(self.letters[name])
+
+    def free_the_letter_c(self) -> None:
+        """Armijo's rule needs it, so the cost vector and its entries take another."""
+        letter = "q" if "q" not in self._stems else r"\xi"
+        self.letters |= {"c": self.letters["c"].replace("c", letter), "entry": letter}
 
     def at(self, name: str, k: int | str) -> Math:
         """The quantity in iteration k. Numbers always take a subscript, which leaves room for a power."""

@@ -201,3 +201,8 @@ def test_the_same_bytes_whatever_the_hash_seed(tmp_path):
     command = [sys.executable, "-X", "utf8", "-c", script, EXAMPLES / "exam.opt", tmp_path]
     first, second = (subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12")
     assert first == second
+
+
+def test_armijo_s_factor_and_the_cost_vector_have_different_letters():
+    text = words("minimize: (u - 2)^2 + v^2\nsubject to: x in [0, 1]^2\nmethod: fw\nstart: (0, 0)\nstep: armijo")
+    assert "c = 1/2" in text and "q = ∇f(xₖ)" in text and "qᵢ > 0" in text and "cᵢ" not in text

@@ -31,11 +31,11 @@ _LATIN = frozenset(
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŢţŤťŮůŰűŹźŻżŽžȘșȚț¡¿"
 )
 
-# Each Greek letter, and what is typed for it in the CB fonts. "sv" stops σ from taking its final form.
+# Each Greek letter, and what is typed for it in the CB fonts. \noboundary stops σ from taking its final form.
 _GREEK = dict(
     zip(
         "αβγδεζηθικλμνξοπρσςτυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩάέήίόύώΆΈΉΊΌΎΏϊϋΐΰΪΫ",
-        [*"abgdezhjiklmnxopr", "sv", *"ctufqywABGDEZHJIKLMNXOPRSTUFQYW"]
+        [*"abgdezhjiklmnxopr", r"s\noboundary", *"ctufqywABGDEZHJIKLMNXOPRSTUFQYW"]
         + ["'" + c for c in "aehiouwAEHIOUW"]
         + ['\\string"' + c for c in ("i", "u", "'i", "'u", "I", "U")],
     )

@@ -33,7 +33,7 @@ def _(reasoning: Apex, pen: Pen, task: Task) -> None:
     pen.say(
         "cone.apex",
         length=length,
-        height=equation(pen.math("c_h"), pen.number(reasoning.height)),
+        height=equation(pen.math("<entry>_h"), pen.number(reasoning.height)),
         solution=task.solution(pen),
     )
 

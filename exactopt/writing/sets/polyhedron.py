@@ -42,7 +42,7 @@ def _(region: Polyhedron, pen: Pen, subproblem: str, variables: tuple) -> None:
 def _(reasoning: VertexTable, pen: Pen, task: Task) -> None:
     if reasoning.rays:
         slopes = [pen.number(dot(task.typed, ray)) for ray in reasoning.rays]
-        pen.say("polyhedron.slopes", slopes=joined(", ", slopes))
+        pen.say("polyhedron.slopes", slopes=pen.series(slopes))
     pen.say("polyhedron.table")
     values = pen.compared([dot(task.typed, subtract(vertex, task.origin)) for vertex in reasoning.vertices])
     header = [pen.words("column.vertex"), task.heading or ""]

@@ -60,7 +60,7 @@ def _second_order(pen: Pen, local: Local, second: SecondOrder, decisive: bool) -
         if not whole:
             pen.say("point.reduced")
             pen.show(pen.matrix(form.reduced))
-        pen.say("point.minors", minors=joined(", ", pen.compared(la.leading_minors(form.reduced))))
+        pen.say("point.minors", minors=pen.series(pen.compared(la.leading_minors(form.reduced))))
     else:
         pen.say("point.copositive")
     if form.sign == 0:

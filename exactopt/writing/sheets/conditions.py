@@ -64,7 +64,7 @@ class Conditions:
             pen.say("kkt.negated")
         if not self.constraints:
             return
-        pen.say("kkt.standard-form")
+        pen.say("kkt.standard-form" if len(self.constraints) > 1 else "kkt.one-constraint")
         signs = {"<=": pen.math("<side> 0"), "<": Math("> 0" if self.minus else "< 0"), "=": Math("= 0")}
         rows = (
             math(self.name(i), "=", pen.expression(self.function(i)), signs[op])

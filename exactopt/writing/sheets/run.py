@@ -29,6 +29,8 @@ _SUBPROBLEMS = {"frank-wolfe": "linear", "projected-gradient": "projection", "ac
 def run_sheet(trace: Trace, style: Style) -> Document:
     setup = trace.setup
     pen = Pen(setup.problem, style)
+    if setup.step.rule == "armijo" and setup.method.name == "frank-wolfe":
+        pen.notation.free_the_letter_c()
     with pen.section("heading.problem"):
         state_run(pen, setup)
     with pen.section("heading.setting"):

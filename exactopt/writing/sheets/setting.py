@@ -8,7 +8,7 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.function import Function
 from exactopt.writing import sets
 from exactopt.writing.document import Math
-from exactopt.writing.maths import as_row, equation, joined, listing, math, matrix, vanishing, wrap
+from exactopt.writing.maths import as_row, equation, listing, math, matrix, vanishing, wrap
 from exactopt.writing.pen import FEW, Pen
 
 LARGEST_MATRIX = 6
@@ -100,7 +100,7 @@ def _constant_hessian(pen: Pen, reason: ConstantHessian, found: Convexity) -> No
         pen.say("convexity.constant")
         pen.show(hessian)
         if found.verdict == "strict":
-            minors = joined(", ", map(pen.number, la.leading_minors(reason.hessian)))
+            minors = pen.series(map(pen.number, la.leading_minors(reason.hessian)))
             pen.say("convexity.leading-minors", minors=minors)
         else:
             pen.say("convexity.eigenvalues", ends=pen.series(map(pen.number, la.extreme_eigenvalues(reason.hessian))))

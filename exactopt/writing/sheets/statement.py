@@ -65,7 +65,7 @@ def state_problem(pen: Pen) -> None:
     pen.say("problem.goal")
     pen.show(objective(pen), end="" if pen.problem.stated else ".")
     if pen.problem.stated:
-        pen.say("problem.subject-to")
+        pen.say("problem.subject-to" if len(pen.problem.constraints) > 1 else "problem.subject-to-one")
         show_constraints(pen)
     state_parameters(pen)
 
@@ -73,7 +73,8 @@ def state_problem(pen: Pen) -> None:
 def state_parameters(pen: Pen) -> None:
     problem = pen.problem
     if problem.parameters:
-        pen.say("problem.parameters", names=pen.series(map(pen.expression, problem.parameters)))
+        key = "problem.parameters" if len(problem.parameters) > 1 else "problem.parameter"
+        pen.say(key, names=pen.series(map(pen.expression, problem.parameters)))
     if problem.assumptions:
         pen.say("problem.assumptions", relations=pen.series(constraint_formula(pen, c) for c in problem.assumptions))
 

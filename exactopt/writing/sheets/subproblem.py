@@ -114,9 +114,8 @@ def _describe(pen: Pen, general: General, normal: Math, level: Math) -> None:
         pen.say("set.polytope")
         pen.say("polyhedron.vertices", points=pen.series(map(pen.formulas, data["V"].tolist())))
     else:
-        pen.say(
-            "set.ellipsoid" if general.kind == "ellipsoid" else f"general.{general.kind}", normal=normal, level=level
-        )
+        curved = "set.ellipse" if len(pen.problem.variables) == 2 else "set.ellipsoid"
+        pen.say(curved if general.kind == "ellipsoid" else f"general.{general.kind}", normal=normal, level=level)
         pen.show(*_named(pen, general, {"Q": "Q", "m": "<m>", "rho": r"\rho", "a": normal.tex, "b": level.tex}))
 
 
