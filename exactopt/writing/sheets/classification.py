@@ -60,7 +60,7 @@ def _second_order(pen: Pen, local: Local, second: SecondOrder, decisive: bool) -
         if not whole:
             pen.say("point.reduced")
             pen.show(pen.matrix(form.reduced))
-        pen.say("point.minors", minors=joined(", ", pen.compared(la.leading_minors(form.reduced))))
+        pen.say("point.minors", minors=pen.series(pen.compared(la.leading_minors(form.reduced))))
     else:
         pen.say("point.copositive")
     if form.sign == 0:
@@ -94,9 +94,7 @@ def explain_verdict(pen: Pen, verdict: Verdict) -> None:
     elif verdict.better is not None:
         point, value = verdict.better
         typed = pen.with_decimal(value_at(pen, point), value * pen.problem.sign)
-        whole = verdict.whole
-        is_best = whole is not None and whole.status == "solved" and whole.value is not None and whole.value == value
-        pen.say("point.best" if is_best else "point.better", point=pen.vector(point), value=typed)
+        pen.say("point.best" if verdict.best else "point.better", point=pen.vector(point), value=typed)
     elif verdict.whole is not None and verdict.whole.status in ("unbounded", "not-attained"):
         pen.say(f"point.{verdict.whole.status}")
     elif verdict.conclusion == "local-optimum":
