@@ -8,20 +8,39 @@ from dataclasses import dataclass, field
 from exactopt.errors import InputError
 from exactopt.reading import size
 from exactopt.reading.keys import BLOCKS, KEYS, QUESTION_KEYS, SENSES, STYLE_KEYS, alternatives, fold, nearest
+from exactopt.reading.phrasing import BULLET, RELATION
 from exactopt.reading.source import Source, Span
+from exactopt.reading.work_names import HEADING, WORK_TITLE, read_heading, read_name
 
 _KEY = re.compile(rf"({alternatives(KEYS)})(?![^\W_])(?<!\.)\.?(?![0-9])", re.IGNORECASE)
-_START = re.compile(r"x(?:_?0|_\{0\}|\[0\]|\(0\)|\^(?:0|\(0\)|\{0\}|\{\(0\)\})) *[=:]", re.IGNORECASE)
-_SENSE_BELOW = re.compile(r"_(?:\{[\w, ]*\}|[a-z]\b)")
-_TRAILING_SENSE = re.compile(r"-> *(min|max)(?:imi[sz]e|imum)?\b[!.,;]?", re.IGNORECASE | re.ASCII)
-_INLINE_CONSTRAINTS = re.compile(r"\b(?:s\. ?t\b\.?|subject to\b|such that\b) *:?", re.IGNORECASE)
+X_ZERO = r"x(?:_?0|_\{0\}|\[0\]|_?\(0\)|°|\^(?:0|\(0\)|\{0\}|\{\(0\)\}))"
+_START = re.compile(rf"{X_ZERO} *[=:]", re.IGNORECASE)
+_SENSE_BELOW = re.compile(r"_(?:\{((?:[^{}]|\{[^{}]*\})*)\}|\(([^()]*)\)|[a-z]\b)")
+_TRAILING_SENSE = re.compile(r"-> *(min|max)(?:imi[sz]e|imum)?(?:_\{[\w, ]*\}|_x|\b)[!.,;]?", re.IGNORECASE | re.ASCII)
+_BEFORE_SENSE = rf"{BULLET}|- |\(\w{{1,3}}\):? *|(?:exercise|problem) [0-9.]+:? *|objective(?: function)?:? *"
+_WORDED_SENSE = re.compile(
+    rf"(?:{_BEFORE_SENSE}|find the |arg ?){{0,3}}[(\[]?(min|max)(?:imi[sz]e|imum of)?\b[)\]:]?(?=.*[-+*^=0-9])",
+    re.IGNORECASE | re.ASCII,
+)
+_INLINE_CONSTRAINTS = re.compile(
+    r"\b(?:s\. ?t\b\.?|subject to\b|such that\b|(?<=[\w)}] )st (?=\w.{0,200}[<>=])) *:?", re.IGNORECASE
+)
+_DEFINITION = re.compile(r"(?:where )?(?P<formula>(?P<name>[fFJ]) *\([\w, {}]*\) *=)")
+_SETTING = re.compile(r"([^\W\d][\w ]{0,20}?) *= *[-(\[]?[0-9.][^A-Za-z]*$")
+_INEQUALITY = re.compile(r"[<>∈]")
 _LABEL = re.compile(r"([^\W\d][\w .'-]{0,40}):")
-_HEADING_LABEL = re.compile(r"\d|^(?:exercise|problem|question|example|homework|task|name|course|date)$")
-_WORK_HEADING = re.compile(r"(?:iteration *\d+|answer(?: *\d+)?) *(?::|\.?$)", re.IGNORECASE)
+_HEADING_LABEL = re.compile(
+    r"\d|^(?:exercise|problem|question|example|homework|task|name|student|author|course|date)$"
+    r"|^(?:consider|solve) "
+)
+# Without a colon, these may be meant as settings.
+_LIKE_A_SETTING = re.compile(r"(?:step|k\b)[^:]*$", re.IGNORECASE)
 _INDEXED = re.compile(r"(?:[^\W\d]|[∇\\])[^-+*/<>=:,\d]{0,20}\d+[)}\]]* *=")
 _FORMULA = re.compile(r"[=^+*]|\w\(|\b[a-z]\d* ?-")
 _VECTOR = re.compile(r"= *[(\[].*[,;]")
-_RELATION = re.compile(r"[<>=∈]|\bin\b")
+# Words that people use as keys, and the key to point them to.
+_MISTAKEN = {"objective": "minimize", "alpha": "step", "α": "step", "tolerance": "stop", "solver": "method"}
+_STATE_A_PROBLEM = (*SENSES, "subject to", "equations")
 # These also name lines of a hand calculation.
 _KEYS_IN_WORK = ("step", "point", "gamma", "L", "sigma")
 
@@ -41,6 +60,9 @@ class Entry:
 
     def add(self, text: Span, *, joined: bool = False) -> None:
         if joined:
+            last = self.statements[-1]
+            if last.source.text[last.end - 1] == "-" == text.text[:1]:
+                raise text.error("this minus may repeat the one that ends the line above, or cancel it: write one sign")
             self.statements[-1] = Span(text.source, self.statements[-1].start, text.end)
         elif text.text:
             self.statements.append(text)
@@ -64,12 +86,21 @@ class Layout:
         self.work: tuple[tuple[int, str], ...] = ()
         self._source = source
         self._current = ""
-        lines = (line for line in map(Span.stripped, source.lines()) if line.text.strip("; "))
-        for line in lines:
+        # Whether the constraints so far came with no key, and a line `f(x) = ...` that stands apart.
+        self._keyless = False
+        self._definition: Span | None = None
+        lines = list(map(Span.stripped, source.lines()))
+        # Beside a plain objective, `1. Minimise f on [0, 1]` is only a heading.
+        self._has_plain_sense = any(
+            (self._key(line) or " ")[0] in SENSES or _TRAILING_SENSE.search(line.text) for line in lines
+        )
+        for i, line in enumerate(lines):
             if self._starts_work(line):
-                self._take_work([line, *lines])
+                self._take_work(lines[i:])
                 break
-            self._take(line)
+            if line.text.strip("; "):
+                self._take(line)
+        self._use_definition()
         if not self.entries:
             raise InputError(
                 f"the file {'states no problem' if source.text.strip() else 'is empty'}: begin with `minimize:`", 1
@@ -80,10 +111,19 @@ class Layout:
                 raise entry.key.error(f"`{name}` needs a value")
 
     def _starts_work(self, line: Span) -> bool:
-        if _WORK_HEADING.match(line.text):
-            return bool(self.entries)
-        if "start" not in self.entries or not _INDEXED.match(line.text) or self._key(line):
+        if not line.text:
             return False
+        if (
+            HEADING.fullmatch(line.text)
+            or read_heading(self._source.typed_lines[line.line - 1])
+            or WORK_TITLE.match(line.text)
+        ):
+            return bool(self.entries.keys() - {"title"}) and not _LIKE_A_SETTING.match(line.text)
+        if "start" not in self.entries or self._key(line):
+            return False
+        if not _INDEXED.match(line.text):
+            is_named = _VECTOR.search(line.text) and read_name(line.text.partition("=")[0])
+            return bool(is_named) and self._current not in BLOCKS
         # Among constraints, `x1 = 0` is one more of them.
         return self._current not in BLOCKS or self._current != "let" and bool(_VECTOR.search(line.text))
 
@@ -96,7 +136,22 @@ class Layout:
                     f"`{name}` must come before the hand calculation, which starts at line {lines[0].line}"
                 )
         # With its comments, since `## Iteration 2` looks like one.
-        self.work = tuple(enumerate(self._source.typed_lines[lines[0].line - 1 : lines[-1].line], lines[0].line))
+        typed, first = self._source.typed_lines, lines[0].line
+        last = max(line.line for line in lines if line.text)
+        above = self._source.text[: lines[0].start].rstrip(" &\n;").count("\n") + 1
+        first = next((n for n in range(above + 1, first) if read_heading(typed[n - 1])), first)
+        self.work = tuple(enumerate(typed[first - 1 : last], first))
+
+    def _use_definition(self) -> None:
+        """`min f(x)` takes its formula from the line that defines f."""
+        if self._definition is None:
+            return
+        name = self._definition.text[0]
+        for entry in (self.entries[sense] for sense in SENSES if sense in self.entries):
+            if entry.statements and re.fullmatch(rf"{name} *(?:\([\w, {{}}]*\))?[,;.]?", entry.value.text):
+                entry.statements[0] = self._definition
+                return
+        raise self._definition.error(f"this line has no key, and the objective is not `{name}`")
 
     def _key(self, line: Span) -> tuple[str, int, int] | None:
         """The key that the line starts with, where it ends, and where its value starts."""
@@ -113,7 +168,7 @@ class Layout:
             return name, match.end(), value
         if name in SENSES:
             is_call = text[end : end + 1] in ("(", "{") and (self._current in BLOCKS or _TRAILING_SENSE.search(text))
-            is_key = not (is_call and _RELATION.search(rest)) and not text.startswith("_", end)
+            is_key = not (is_call and RELATION.search(rest)) and not text.startswith("_", end)
         elif name in (*BLOCKS, "title", "stop") and fold(match[1]) != "st":
             is_key = True
         elif name == "subject to":  # `st` may be the product of s and t
@@ -130,10 +185,19 @@ class Layout:
         if key := self._key(line):
             name, end, value = key
             self._open(name, line.cut(0, end), line.cut(value), bare=":" not in text[:value])
+            if name in SENSES and (below := _SENSE_BELOW.match(text, end)) and RELATION.search(below[0]):
+                self._add_keyless(line.cut(*below.span(below.lastindex or 0)))
+                self._current = name
+        elif not (self._has_plain_sense or self.entries.keys() & _STATE_A_PROBLEM) and (
+            sense := _WORDED_SENSE.match(text)
+        ):
+            self._open(KEYS[fold(sense[1])], line.cut(*sense.span(1)), line.cut(sense.end()), bare=False)
         elif (start := _START.match(text)) and not self._defines_x0(line):
             self._open("start", line.cut(0, start.end() - 1), line.cut(start.end()), bare=":" not in start[0])
         elif (sense := _TRAILING_SENSE.search(text)) and not (self._current in SENSES and entry):
             self._open(KEYS[fold(sense[1])], line.cut(sense.start(1), sense.end(1)), line, bare=False)
+        elif self._definition is None and (definition := _DEFINITION.match(text)) and self._may_define(entry):
+            self._definition = line.cut(definition.start("formula"))
         elif entry is None or self._current == "title" and self.title:
             self._take_heading(line)
         elif label := _LABEL.match(text):
@@ -147,10 +211,24 @@ class Layout:
             if entry.statements and len(word) > 4 and word.isalpha() and nearest(word, KEYS, 0.85):
                 raise self._unknown_key(line, word)
             self._add(line)
-        elif re.match(r"[^\W\d_]{3}", text) or not _RELATION.search(text):
+        elif self._current in SENSES and _INEQUALITY.search(text) and not re.match(r"(?!where|with)[^\W\d_]{4}", text):
+            self._add_keyless(line)
+        elif self._current in SENSES and not re.match(r"[^\W\d_]{3}|.*=", text):
+            raise line.error("this line has no key; to continue the objective, start it with `+`, `-` or `*`")
+        elif re.match(r"[^\W\d_]{3}", text) or not RELATION.search(text):
             raise self._unknown_key(line, re.split(r"[ =]", text)[0] or text)
         else:
             raise line.error("this line has no key; a constraint belongs under `subject to:`")
+
+    def _may_define(self, entry: Entry | None) -> bool:
+        """Under a key that still waits for its value, `f(x) = ...` is that value."""
+        return entry is None or bool(entry.statements or self._current == "title" and self.title)
+
+    def _add_keyless(self, constraints: Span) -> None:
+        if "subject to" not in self.entries:
+            self.entries["subject to"], self._keyless = Entry(constraints, bare=False), True
+        self._current = "subject to"
+        self._add(constraints)
 
     def _defines_x0(self, line: Span) -> bool:
         """An indented `x0 = ...` is a definition under `let`, and a constraint if it sets a number."""
@@ -160,12 +238,14 @@ class Layout:
 
     def _continues(self, text: str) -> bool:
         if self._current in SENSES:
-            return text[0] in "+-*·/"
+            return text[0] in "+-*·/="
         return self._current == "subject to" and text[0] in "<>="
 
     def _open(self, name: str, key: Span, value: Span, *, bare: bool) -> None:
+        may_repeat = name == "let" or name == "subject to" and self._keyless
+        self._keyless &= name != "subject to"
         for earlier in SENSES if name in SENSES else (name,):
-            if earlier in self.entries and name != "let":
+            if earlier in self.entries and not may_repeat:
                 what = "the objective" if name in SENSES else f"`{name}`"
                 raise key.error(f"{what} is given twice, first on line {self.entries[earlier].key.line}")
         self.entries.setdefault(name, Entry(key, bare))
@@ -182,11 +262,15 @@ class Layout:
             return
         inline = _INLINE_CONSTRAINTS.search(value.text)
         objective = value.cut(0, inline.start()) if inline else value
+        rest = objective.cut(len(objective.text))
         if sense := _TRAILING_SENSE.search(objective.text):
-            if KEYS[fold(sense[1])] != self._current or sense.end() < len(objective.text):
+            rest = objective.cut(sense.end())
+            if KEYS[fold(sense[1])] != self._current or rest.text and not _INEQUALITY.search(rest.text):
                 raise objective.cut(sense.start()).error("an objective ends in one `-> min` or `-> max`")
             objective = objective.cut(0, sense.start())
         entry.add(objective, joined=joined)
+        if rest.text:
+            self._add_keyless(rest)
         if inline:
             self._open("subject to", value.cut(*inline.span()), value.cut(inline.end()), bare=False)
 
@@ -196,6 +280,8 @@ class Layout:
         if label := _LABEL.match(text):
             if not _HEADING_LABEL.search(fold(label[1])):
                 raise self._unknown_key(line, label[1])
+        elif setting := _SETTING.match(text):
+            raise self._unknown_key(line, setting[1])
         elif any(character.isalnum() for character in text):
             word, *others = text.split()
             if (len(others) == 1 or "=" in text) and nearest(word, KEYS, 0.85):
@@ -215,6 +301,5 @@ class Layout:
         return re.split(r"(?<!\S)#(?!\d)", typed[first:])[0].strip()
 
     def _unknown_key(self, line: Span, word: str) -> InputError:
-        return line.error(
-            f"`{word.strip()[:40]}` is not a key; the nearest is `{nearest(word, KEYS | STYLE_KEYS | QUESTION_KEYS)}`"
-        )
+        meant = nearest(word, KEYS | STYLE_KEYS | QUESTION_KEYS | _MISTAKEN)
+        return line.error(f"`{word.strip()[:40]}` is not a key; the nearest is `{meant}`")

@@ -17,6 +17,7 @@ from exactopt.reading.evaluation import Evaluator
 from exactopt.reading.grammar import Node, parse
 from exactopt.reading.keys import SENSES
 from exactopt.reading.layout import Entry
+from exactopt.reading.phrasing import bare_relations, refuse_labels, relation_tokens
 from exactopt.reading.relations import chains, constraints
 from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Source, Span
@@ -24,8 +25,7 @@ from exactopt.reading.tokens import tokenize
 from exactopt.reading.words import find_variables, mark_sets, split_words
 from exactopt.sets.constraint import Constraint, InHull
 
-_OBJECTIVE_NAME = re.compile(r"([^\W\d]\w*(?:\{\w+\})?) *(?:\(([^()=]*)\) *)?=")
-_LABEL = re.compile(r"^\([0-9]+\)(?= )|(?<=[\w)\]}|] ) *\((?:[0-9]+|[A-Za-z]{4,})\)$|(?<=[0-9] ) *\([\w.]+\)$")
+_OBJECTIVE_NAME = re.compile(r"(?:(?:of|the|function) )*([^\W\d]\w*(?:\{\w+\})?)\s*(?:\(([^()=]*)\)\s*)?[=:]")
 _COORDINATE = re.compile(r"x([1-9][0-9]{0,8})")
 _MOST_READINGS = 6
 
@@ -41,6 +41,8 @@ class Model:
 def read_model(entries: Mapping[str, Entry], scope: Scope, length: int | None, source: Source) -> Model:
     """`scope` has the constants, and `length` is that of the start or point, if there is one."""
     spans = {key: entries[key].statements for key in ("subject to", "equations") if key in entries}
+    if "subject to" in spans:
+        spans["subject to"] = bare_relations(spans["subject to"])
     declared = read_variables(entries["variables"].statements, scope.values) if "variables" in entries else []
     label = None
     for key in entries.keys() & SENSES:
@@ -53,9 +55,10 @@ def read_model(entries: Mapping[str, Entry], scope: Scope, length: int | None, s
         raise InputError(
             "the problem has neither an objective nor constraints", min(e.key.line for e in entries.values())
         )
-    _check_lines(spans)
+    for block in spans.values():
+        refuse_labels(block)
 
-    tokens = [mark_sets(tokenize(span)) for _, span in statements]
+    tokens = [mark_sets(relation_tokens(span) if key == "subject to" else tokenize(span)) for key, span in statements]
     names = set(declared) or find_variables(tokens, scope.values, source)
     with source.at(statements[0][1].start):
         size.check_variables(len(names - {"x"}))
@@ -82,17 +85,6 @@ def _split_objective(span: Span) -> tuple[Span, Span | None, Span | None]:
         return span, None, None
     lists_variables = match[2] and "," in match[2] and not re.search(r"\.\..*[a-z]\}? *$", match[2])
     return span.cut(match.end()), span.cut(*match.span(1)), span.cut(*match.span(2)) if lists_variables else None
-
-
-def _check_lines(spans: Mapping[str, Sequence[Span]]) -> None:
-    """Refuse the marks of a printed list, which would otherwise be read as factors and signs."""
-    for block in spans.values():
-        if len(block) > 1 and all(span.text.startswith("- ") for span in block):
-            raise block[0].error("these dashes may be bullets or minus signs: remove them, or the space after them")
-        for span in block:
-            if label := _LABEL.search(span.text):
-                message = f"`{label[0].strip()[:20]}` may be a label or a factor: remove it, or write `*`"
-                raise span.cut(label.start()).error(message)
 
 
 def _evaluate_with_x(

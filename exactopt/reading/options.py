@@ -13,23 +13,28 @@ from exactopt.errors import LimitError
 from exactopt.methods.settings import METHODS, STOP_QUANTITIES, Stop
 from exactopt.reading import values
 from exactopt.reading.keys import METHOD_NAMES, fold, nearest, spellings
-from exactopt.reading.layout import Entry
+from exactopt.reading.layout import X_ZERO, Entry
 from exactopt.reading.scope import Scope
 from exactopt.reading.source import Span
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
 
 _RULES = spellings({"exact": "exact line search", "first-stationary": "", "short": "short step", "armijo": ""})
+_AROUND_METHOD = re.compile(r"""\b(?:the|method|algorithm|of)\b|'s\b|["'“”&/]""", re.IGNORECASE)
+_BEFORE_POINT = re.compile(rf"(?:(?:at|from)\b *)?(?:(?:{X_ZERO}|x(?:\^?\*)?) *=)?", re.IGNORECASE)
 _ARMIJO = re.compile(r"armijo(?: rule)?(?: with)?[ ,:]*", re.IGNORECASE)
 _OPTION = re.compile(r"(?<![^\W\d])([^\W\d]+) *=")
-_STEP_PREFIX = re.compile(r"(?:constant|fixed)\b *|(?:alpha|α|a|t)(?:_k|_\{k\})? *=", re.IGNORECASE)
-_QUANTITIES = spellings(dict.fromkeys(STOP_QUANTITIES, "") | {"gap": "delta, δ", "gradient": "grad"})
-_STOP = re.compile(r"\|{0,2}([^\W\d]+)\|{0,2} *(<=?)")
-_STOP_SEPARATOR = re.compile(r";|\bor\b|,(?= *\|{0,2}[^\W\d]+\|{0,2} *<)")
+_STEP_PREFIX = re.compile(r"(?:constant|fixed)\b *|(?:alpha|[αatγλη])(?:_k|_\{k\})? *=", re.IGNORECASE)
+_QUANTITIES = spellings(dict.fromkeys(STOP_QUANTITIES, "") | {"gap": "delta, δ", "gradient": "grad, ∇f"})
+_MEASURED = r"\|{0,2}(∇?[^\W\d]+)(?:\(x(?:_k|_\{k\})?\))?\|{0,2} *"
+_STOP = re.compile(rf"{_MEASURED}(<=?)")
+_STOP_SEPARATOR = re.compile(rf";|\bor\b|,(?= *{_MEASURED}<)")
 _TIES = spellings({"greatest": "", "least": ""})
 
 
 def method(span: Span) -> str:
-    name = fold(span.text).removeprefix("the ").removesuffix(" method").removesuffix(" algorithm")
+    name, *others = (fold(_AROUND_METHOD.sub(" ", part)) for part in span.text.rstrip(")").split("("))
+    if any(METHOD_NAMES.get(other) != METHOD_NAMES.get(name) for other in others):
+        name = span.text
     if name not in METHOD_NAMES:
         guess = nearest(name, METHOD_NAMES, 0.7)
         hint = f"the nearest is `{guess}`" if guess else f"the methods are {', '.join(METHODS)}"
@@ -83,6 +88,14 @@ def stop(span: Span, scope: Scope) -> tuple[Stop, ...]:
     return tuple(stops)
 
 
+def _point(span: Span, scope: Scope) -> tuple[sp.Expr, ...]:
+    words = _BEFORE_POINT.match(span.text)
+    span = span.cut(words.end() if words else 0)
+    if "=" in span.text:
+        raise span.error("write the coordinates alone, as in `(1, 0)`; `first index: 1` numbers a run from 1")
+    return values.vector(span, scope)
+
+
 def _iterations(span: Span, scope: Scope) -> int:
     count = values.whole_number(span, scope, "the number of iterations")
     if count > limits.ITERATIONS:
@@ -98,8 +111,8 @@ def _ties(span: Span, scope: Scope) -> str:
 
 
 _READERS: dict[str, Callable[[Span, Scope], Any]] = {
-    "start": values.vector,
-    "point": values.vector,
+    "start": _point,
+    "point": _point,
     "step": step,
     "gamma": values.number,
     "L": values.number,

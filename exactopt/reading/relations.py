@@ -105,6 +105,10 @@ def _check_chain(chain: Chain, evaluator: Evaluator) -> None:
     directions = {relation[0] for relation in chain.relations}
     if "∈" in directions or {"<", ">"} <= directions:
         raise source.error("the relations of a chain must point one way; part constraints with `;`", first.start)
+    if chain.relations[0] == "=" and len(directions) > 1 and first.kind == "name":
+        raise source.error(
+            f"`{first.text} =` may name the constraint or be an equation: remove it, or use `;`", first.start
+        )
     for before, (middle, *_) in zip(chain.sides, chain.sides[1:-1]):
         for term in middle.children if middle.kind == "sum" else (middle,):
             for left, link, right in zip(term.children, term.links, term.children[1:]):

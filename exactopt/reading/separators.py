@@ -21,6 +21,8 @@ class _Level:
     closing: int = 0
     own: list[int] = field(default_factory=list)
     has_variable: bool = False
+    # Only those who write decimal commas write (a; b).
+    is_continental: bool = False
 
 
 class Separators:
@@ -29,6 +31,7 @@ class Separators:
     def __init__(self, tokens: list[Token], constants: Collection[str], source: Source, vector: bool) -> None:
         self.tokens, self.constants, self.source, self.vector = tokens, constants, source, vector
         self.decimal_marks: set[int] = set()
+        self.maybe_thousands: set[int] = set()
         self.inserted: dict[int, str] = {}
 
     def settled(self) -> list[Token]:
@@ -41,11 +44,18 @@ class Separators:
                 self._settle(level)
                 stack[-1].has_variable |= level.has_variable
             stack[-1].own.append(index)
-            if item.type == "OPEN":
+            if item.type == "SEMICOLON":
+                stack[-1].is_continental = self._text(stack[-1].opening) == "("
+            elif item.type == "OPEN":
                 stack.append(_Level(index))
             elif item.type == "NAME" and item not in self.constants:
                 stack[-1].has_variable = True
         self._settle(stack[0])
+        # One comma that is plainly a decimal mark shows that the writer does not put them between thousands.
+        if self.decimal_marks and self.decimal_marks <= self.maybe_thousands:
+            whole, _, fraction = self.tokens[min(self.decimal_marks) - 1 :][:3]
+            message = ambiguous(f"{whole},{fraction}", f"{whole}.{fraction}", whole + fraction)
+            raise self.source.error(message, start_of(whole))
 
         result: list[Token] = []
         for index, item in enumerate(self.tokens):
@@ -69,7 +79,7 @@ class Separators:
         tight = [index for index in commas if self._may_be_decimal(index)]
         if tight and self._are_decimal(level, tight, [index for index in commas if self._text(index) == ","]):
             for index in tight:
-                self._mark_decimal(index)
+                self._mark_decimal(index, level)
         else:
             for index in tight:
                 if self.tokens[index + 1][0] == "0" and self.tokens[index + 1][1:2].isdigit():
@@ -103,7 +113,12 @@ class Separators:
             if bracket == "[" and not self.vector and self._text(level.opening - 1) not in ("∈", "*"):
                 raise self._doubt(tight[0])
             return True
-        if self._has_spaced_numbers(level):
+        if (
+            self._has_spaced_numbers(level)
+            or self.vector
+            and tight[1:]
+            and any(map(self._is_signed, self._gaps(level)))
+        ):
             return True
         if is_call or not level.has_variable:
             return False
@@ -126,11 +141,10 @@ class Separators:
                     raise self._doubt(pending)
                 related = True
 
-    def _mark_decimal(self, index: int) -> None:
+    def _mark_decimal(self, index: int, level: _Level) -> None:
         whole, _, fraction = self.tokens[index - 1 : index + 2]
-        if len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0":
-            message = ambiguous(f"{whole},{fraction}", f"{whole}.{fraction}", whole + fraction)
-            raise self.source.error(message, start_of(whole))
+        if len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0" and not level.is_continental:
+            self.maybe_thousands.add(index)
         if index - 2 in self.decimal_marks:
             raise self._doubt(index)
         self.decimal_marks.add(index)
@@ -149,6 +163,10 @@ class Separators:
     def _has_spaced_numbers(self, level: _Level) -> bool:
         return any(self._kind(index) == "NUMBER" for index in self._gaps(level))
 
+    def _is_signed(self, index: int) -> bool:
+        """`1 -2` has two entries and `1 - 2` one."""
+        return self._kind(index) == "SIGN" and bool(self._kind(index + 1)) and touch(*self.tokens[index : index + 2])
+
     def _part_at_spaces(self, level: _Level) -> None:
         bracket = self._text(level.opening)
         if self._kind(level.opening - 1) == "FUNCTION" or bracket not in ("(", "[", ""):
@@ -161,8 +179,6 @@ class Separators:
         else:
             is_list = bracket == "[" or self.vector and is_whole or bracket == "(" and self._has_spaced_numbers(level)
         for index in self._gaps(level) if is_list else ():
-            # `1 -2` has two entries and `1 - 2` one.
-            signed = self._kind(index) == "SIGN" and self._kind(index + 1) and touch(*self.tokens[index : index + 2])
-            if signed or self._kind(index) in OPERAND_STARTS:
+            if self._is_signed(index) or self._kind(index) in OPERAND_STARTS:
                 gap = self.source.text[end_of(self.tokens[index - 1]) : start_of(self.tokens[index])]
                 self.inserted[index] = "SEMICOLON" if "\n" in gap else "COMMA"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from itertools import islice
 
 from lark import Token
@@ -15,7 +16,7 @@ from exactopt.reading.spelling import GREEK
 OPERAND_ENDS = frozenset({"NUMBER", "NAME", "SET", "CLOSE", "TRANSPOSE", "INDEX"})
 OPERAND_STARTS = frozenset({"NUMBER", "NAME", "OPEN", "FUNCTION", "FRACTION"})
 
-_SUBSCRIPT = r"_(?:[0-9]+|[A-Za-z]+|[+∞]|\{ *(?:[A-Za-z0-9]+|[+∞]) *\})"
+_SUBSCRIPT = r"_(?:[0-9]+|[A-Za-z]+|[+∞]|\{ *(?:[A-Za-z0-9]+|[+∞]) *\}|\([0-9]+\))"
 _TOKEN = re.compile(
     r"\s*(?:(?P<NUMBER>(?:[0-9]+(?:(?:\.|\{,\})[0-9]+|\.(?= *[,;)\]]))?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<NAME>(?:[A-Za-z]+|[{''.join(GREEK)}∞])(?:[0-9]+|\[[0-9]+\]|{_SUBSCRIPT})?)"
@@ -26,9 +27,9 @@ _TOKEN = re.compile(
     r"|(?P<FUNCTION>[√∛]|\\sqrt(?![A-Za-z])(?:\[[0-9]+\])?)|(?P<other>\\[A-Za-z]+|\.\.\.|!=|\S))"
 )
 _SYMBOL = re.compile(r"[A-Za-z]+[0-9]*|[0-9]+|\S")
-_TOKEN_PARTS = re.compile(r"[_{}\[\] ]")
+_TOKEN_PARTS = re.compile(r"[_{}()\[\] ]")
 _ONE_CHARACTER = re.compile(rf"\s*(?:(?P<NUMBER>[0-9])|(?P<NAME>[A-Za-z{''.join(GREEK)}]))")
-_KEYWORDS = {"in": ("RELATION", "∈"), "and": ("SEMICOLON", ";")}
+_KEYWORDS = {"in": ("RELATION", "∈"), "and": ("SEMICOLON", ";"), "AND": ("SEMICOLON", ";")}
 _ADVICE = {
     "...": "write every term out",
     "!=": "use <=, >= or =",
@@ -69,6 +70,7 @@ def tokenize(span: Span) -> list[Token]:
     opened: list[Token] = []
     # For each depth, how many arguments a LaTeX command still takes: `\frac14` has two.
     awaited = [0]
+    related = False
     while True:
         single = _ONE_CHARACTER.match(text, position, span.end) if awaited[-1] else None
         match = single or _TOKEN.match(text, position, span.end)
@@ -84,6 +86,8 @@ def tokenize(span: Span) -> list[Token]:
             kind = "CLOSE" if after_operand and opened and opened[-1] == "|" else "OPEN"
         elif kind == "INDEX":
             value = _TOKEN_PARTS.sub("", value).replace("∞", "inf")
+            if value.isdigit() and _lower_index(tokens, value, position):
+                continue
         elif kind == "FRACTION":
             awaited[-1] = 2
         elif kind == "FUNCTION":
@@ -91,12 +95,21 @@ def tokenize(span: Span) -> list[Token]:
             value = "cbrt" if value == "∛" else "root" + value[6:-1] if value.endswith("]") else "sqrt"
         elif kind == "other":
             advice = f"; {_ADVICE[value]}" if value in _ADVICE else ""
-            shown = f"`{value}`" if value.isprintable() else f"the character U+{ord(value):04X}"
-            raise source.error(f"{shown} has no meaning here{advice}", start)
+            raise source.error(f"{_shown(value)} has no meaning here{advice}", start)
         elif value[0] == "&" and not opened:
-            if not after_operand or text[position : position + 20].lstrip().startswith(("<", ">", "=", "∈")):
+            following = text[position : position + 20].lstrip(" &")[:1]
+            if not after_operand or following in "<>=∈" or following in "+-" and not related:
                 continue
             kind = "SEMICOLON"
+        elif (
+            value == ";"
+            and not (opened or related)
+            and text[position : min(position + 20, span.end)].lstrip(" ")[:1] == "\n"
+        ):
+            continue  # a row of LaTeX that ends inside a formula
+        if kind == "SEMICOLON" and tokens and tokens[-1].type in ("COMMA", "SEMICOLON") and not opened:
+            tokens.pop()  # `, and`; or a comma that ends a row of LaTeX
+        related = kind == "RELATION" or related and kind != "SEMICOLON"
         item = token(kind, value, start, position)
         if single:
             tokens += [token("OPEN", "{", start, start), item, token("CLOSE", "}", position, position)]
@@ -120,9 +133,27 @@ def tokenize(span: Span) -> list[Token]:
     return tokens
 
 
+def _lower_index(tokens: list[Token], index: str, end: int) -> bool:
+    """x^2_1 is x1^2. Whether the tokens end in such a power, and so have taken the index."""
+    for shape in (["NAME", "POWER", "NUMBER"], ["NAME", "POWER", "OPEN", "NUMBER", "CLOSE"]):
+        tail = tokens[-len(shape) :]
+        if [item.type for item in tail] == shape and tail[0].isalpha():
+            tokens[-len(shape)] = tail[0].update(value=tail[0] + index)
+            tokens[-1] = token(tail[-1].type, tail[-1], start_of(tail[-1]), end)
+            return True
+    return False
+
+
+def _shown(typed: str) -> str:
+    """A letter of another alphabet may look just like a Latin one."""
+    if not typed.isprintable():
+        return f"the character U+{ord(typed):04X}"
+    return f"`{typed}`" + (f" ({unicodedata.name(typed, '').lower()})" if typed.isalpha() else "")
+
+
 def _name(typed: str) -> str:
     """One spelling for a name: x1 for x_1, x_{1} and x[1]; x_a for x_{a}."""
     stem, _, index = typed.replace("[", "_").partition("_")
-    stem = "inf" if stem in ("∞", "infinity", "Inf") else GREEK.get(stem[0], stem[0]) + stem[1:]
+    stem = "inf" if stem in ("∞", "infinity", "infty", "Inf", "oo") else GREEK.get(stem[0], stem[0]) + stem[1:]
     index = _TOKEN_PARTS.sub("", index)
     return stem + index if not index or index.isdigit() else f"{stem}_{index}"

@@ -13,7 +13,8 @@ from exactopt.reading.scope import Scope
 from exactopt.reading.source import Span
 from exactopt.reading.tokens import tokenize
 
-_LOWER_TRANSPOSE = re.compile(r"(?<=[)\]])\^(?:t|\{t\})$")
+# A raised mark loses its place when it is copied from a PDF.
+_LOOSE_TRANSPOSE = re.compile(r"(?<=[)\]])(?:\^t|\^\{t\}| ?[Tt])$")
 
 
 def _tree(span: Span, scope: Scope, *, vector: bool = False) -> Node:
@@ -37,7 +38,7 @@ def whole_number(span: Span, scope: Scope, what: str) -> int:
 
 def vector(span: Span, scope: Scope) -> tuple[sp.Expr, ...]:
     """The brackets may be left out, and a lone number is a vector of length 1."""
-    if "t" not in scope.values and (mark := _LOWER_TRANSPOSE.search(span.text)):
+    if (mark := _LOOSE_TRANSPOSE.search(span.text)) and mark[0].strip("^{} ") not in scope.values:
         span = span.cut(0, mark.start())
     tree, evaluator = _tree(span, scope, vector=True), Evaluator(scope, span.source)
     with evaluator.at(tree):

@@ -15,6 +15,11 @@ from exactopt.reading.tokens import OPERAND_ENDS, OPERAND_STARTS, end_of, start_
 CONSTANTS = frozenset({"pi", "e", "inf"})
 _CALLS = frozenset(FUNCTIONS) | {"ball", "hull", "conv"}
 _GREEK_NAMES = frozenset(GREEK.values())
+_LOOK_ALIKES = {"chi": "x", "nu": "v", "upsilon": "u"}
+_POWERS = ("2", "3", "4")
+# Functions that are often run together with their argument, as in `xlnx`.
+_SHORT_CALLS = ("ln", "log", "exp", "sqrt", "sin", "cos", "tan")
+_RUN_TOGETHER = re.compile(rf"(?:[a-z]?(?:{'|'.join(_SHORT_CALLS)})[a-z])+|[a-z]T[A-Za-z]{{1,2}}")
 _LONGEST_WORD = 40
 _SHORTEST_WORD = 4
 
@@ -73,12 +78,34 @@ def find_variables(statements: Iterable[Sequence[Token]], declared: Collection[s
     if euler is not None and "d" in found:
         message = "beside a variable d, `e` may be a variable or Euler's number: list the `variables:`"
         raise source.error(message, start_of(euler))
+    if "x1" in found:
+        found.pop("X", None)  # the vector, as X1 is x1
     for name, item in found.items():
-        if name != name.lower() and name.lower() in found:
-            message = f"`{name}` and `{name.lower()}` may be one variable or two: use one, or list the `variables:`"
-            raise source.error(message, start_of(item))
+        if doubt := _doubt(name, source.text[start_of(item) : end_of(item)], found):
+            raise source.error(f"{doubt}, or list the `variables:`", start_of(item))
     known = {*found, *declared}
     return {*found, *(word for word in words if not _factors(word, known))}
+
+
+def _doubt(name: str, typed: str, found: Collection[str]) -> str | None:
+    """Why `name` may not be a variable of its own."""
+    stem = stem_of(name)
+    digits = name[len(stem) :]
+    twin = _LOOK_ALIKES.get(stem, stem.lower()) + digits
+    if twin != name and twin in found:
+        return f"`{typed}` and `{twin}` may be one variable or two: use one"
+    if name == typed == "xi" and "x1" in found:
+        return "`xi` may be a variable or each of x1, x2, ...: add `for all i`"
+    if typed != name:
+        return None
+    # Copied from a PDF, u² becomes u2, and x₁² becomes x21 or x12.
+    if digits in _POWERS and stem != "x" and stem in found and f"{stem}1" not in found:
+        return f"`{name}` may be a variable or a power: write `{stem}^{digits}`"
+    if len(digits) == 2 and f"{stem}9" not in found:
+        for power, index in ((digits[0], digits[1]), (digits[1], digits[0])):
+            if power in _POWERS and stem + index in found:
+                return f"`{name}` may be a variable or a power: write `{stem}{index}^{power}`"
+    return None
 
 
 def split_words(tokens: Iterable[Token], known: Collection[str], source: Source) -> Iterator[Token]:
@@ -114,24 +141,29 @@ def _function(name: str) -> str | None:
 
 
 def _starts_like_call(word: str) -> bool:
-    return any(_function(word[:cut]) for cut in (len(stem_of(word)) - 1, len(stem_of(word)) - 2))
+    stem = stem_of(word)
+    return bool(_RUN_TOGETHER.fullmatch(stem) or _function(stem[:-1]) or _function(stem[:-2]))
 
 
 def _canonical(name: str, known: Collection[str]) -> str:
-    if name not in known and (name in ("Pi", "PI") or name[0] == "X" and name[1:].isdigit()):
+    if name not in known and (
+        name in ("Pi", "PI") or name[0] == "X" and (name[1:].isdigit() or name == "X" and "x1" in known)
+    ):
         return name.lower()
     return str(name)
 
 
 def _factors(word: str, known: Collection[str]) -> list[str]:
-    """The known names that spell `word`, longest first, perhaps ending in a function; empty if there are none."""
+    """The known names that spell `word`, longest first, perhaps with functions; empty if there are none."""
     if len(word) > _LONGEST_WORD:
         return []
     tails: dict[int, list[str]] = {len(word): []}
     for start in reversed(range(len(word))):
         for end in sorted(tails, reverse=True):
             part = _canonical(word[start:end], known)
-            if part in known or part in CONSTANTS or end == len(word) and _function(part):
+            # `cost` and `sinh` are words of their own.
+            is_call = _function(part) if end == len(word) else part in _SHORT_CALLS and word[-1] not in "th"
+            if part in known or part in CONSTANTS or is_call:
                 tails[start] = [part, *tails[end]]
                 break
     return tails.get(0, [])
@@ -141,6 +173,8 @@ def _unknown(word: str, known: Collection[str]) -> str:
     stem = stem_of(word)
     if len(word) > _LONGEST_WORD:
         return f"`{word[:_LONGEST_WORD]}...` is not a known name"
+    if re.fullmatch(r"x_?[ij]", word) and "x1" in known:
+        return f"`{word}` needs its range, as in `{word} >= 0 for all {word[-1]}`"
     if stem.isalpha() and 1 < len(stem) < _SHORTEST_WORD and known:
         product = "*".join(stem) + word[len(stem) :]
         return f"`{word}` may be one name or a product: write `{product}`, or list it under `variables:`"

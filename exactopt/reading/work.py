@@ -3,37 +3,45 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
+from exactopt import limits
 from exactopt.checking.claims import Claim
-from exactopt.errors import InputError
+from exactopt.errors import InputError, LimitError
 from exactopt.methods.registry import ITERATIVE
 from exactopt.reading.decoding import unify_line_ends
 from exactopt.reading.extras import EXTRA_KEYS, take_extras
 from exactopt.reading.problem_file import ProblemFile, read_problem
 from exactopt.reading.source import Span
-from exactopt.reading.work_names import INDEX, Name, checked_index, index_of, read_kind, read_name
-from exactopt.reading.work_sides import POINTS, SideReader
-
-Lines = Sequence[tuple[int, str]]
-
-_HEADING = re.compile(
-    r"(?:(?:(?:iteration|iter\.?|step) *(?:k *=)?|k *=) *(?P<k>\d{1,9})|(?P<nth>\d{1,9})\. *iteration"
-    r"|(?:final )?(?:answer|result)(?: *\d+)?) *(?::(?P<rest>.*)|\.?)",
-    re.IGNORECASE,
+from exactopt.reading.tokens import check_length
+from exactopt.reading.work_names import (
+    HEADING,
+    INDEX,
+    WORK_TITLE,
+    Name,
+    checked_index,
+    index_of,
+    read_heading,
+    read_kind,
+    read_name,
 )
-_DECORATION = re.compile(r"\\(?:textbf|(?:sub)*section|paragraph)|[#*_={}]{2,}|[#*{}$]|-{2,}")
+from exactopt.reading.work_sides import POINTS, SideReader
+from exactopt.reading.work_statements import EQUALS, Lines, joined, parted, without_lead
+
 _LIKE_A_HEADING = re.compile(r"[^=]*\b(?:iter|step|answer|result|solution)|\W*(?:\d+|[IVX]+)\W*$", re.IGNORECASE)
 _ABOUT_THE_WRITER = re.compile(r"(?:name|student|id|title|date|group) *:", re.IGNORECASE)
 _STATES_A_PROBLEM = re.compile(
     r"^[^\w\n]*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.|method *:)", re.IGNORECASE | re.MULTILINE
 )
-_EQUALS = re.compile(r"(?<![<>])(?:~=|=|≈|≃|~|\\approx\b|\\simeq\b)")
-_SIGN = re.compile(r" *(<=|>=|<|>) *0$")
-_SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+_SIGN = re.compile(r"(<=|>=|<|>|≠|!=) *0$")
+_SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "≠": (-1, 1), "!=": (-1, 1)}
+_WITHOUT_EQUALS = re.compile(r"[A-Za-z]{4,}(?= )")
 _GOES_ON = re.compile(r"(?<=\d\d)(?:\.\.\.|…|\\l?dots\b)")
-_G_DEFINED = re.compile(rf"f *\( *x(?P<x>{INDEX})? *\+ *(?:[^\W\d_]|alpha)[ *·]*[dp](?P<d>{INDEX})? *\)")
+_G_DEFINED = re.compile(
+    rf"f *\( *x(?P<x>{INDEX})? *\+ *(?P<step>[^\W\d_]|alpha)[ *·]*"
+    rf"(?:[dp](?P<d>{INDEX})?|\( *y(?P<y>{INDEX})? *- *x(?P<back>{INDEX})? *\)) *\)"
+)
 _OF_AN_ANSWER = ("point", "value", "kind", "distance")
 _IN_AN_ANSWER = {"x": "point", "y": "point", "next": "point", "f": "value", "z": "value"}
 
@@ -53,6 +61,12 @@ def read_work(lines: Lines, exercise: ProblemFile) -> list[Claim]:
     return list(_Reader(exercise).claims(lines))
 
 
+def _bare(text: str, names: list[str]) -> str:
+    """Names of variables in their plain spelling, and without stars."""
+    text = re.sub(r"[_{} *\[\]]|\^(?=\{?\*)", "", text)
+    return text if text in names else re.sub(r"X(?=[0-9])", "x", text)
+
+
 class _Reader:
     def __init__(self, exercise: ProblemFile) -> None:
         self.problem, self.method, self.sides = exercise.problem, exercise.settings.method, SideReader(exercise)
@@ -65,22 +79,40 @@ class _Reader:
         self.named: set[int | None] = set()
 
     def claims(self, lines: Lines) -> Iterator[Claim]:
-        for number, typed in lines:
-            blank = Claim(number, typed.strip(), "")
+        for number, typed in joined(lines):
+            blank = Claim(number, " ".join(typed.split()), "")
             try:
-                # A heading may be dressed up, as in Markdown or LaTeX.
-                bare = _DECORATION.sub("", typed).strip()
-                heading = _HEADING.fullmatch(bare)
-                span = Span.of(bare if heading and not heading["rest"] else _GOES_ON.sub("", typed))
-                if heading := _HEADING.fullmatch(span.text):
-                    self._begin(heading["k"] or heading["nth"])
-                    span = span.cut(heading.start("rest") if heading["rest"] else len(span.text))
-                if span.text.strip("-_=; ") and not _ABOUT_THE_WRITER.match(span.text):
-                    yield self._claim(blank, span.unpunctuated())
+                statements = self._statements(typed)
             except InputError as error:
-                if _LIKE_A_HEADING.match(typed) and not read_name(re.split("[=:≈]", typed)[0]):
-                    self.lost = True
-                yield replace(blank, error=error.message)
+                yield self._unreadable(blank, error)
+                continue
+            for span in statements:
+                piece = replace(blank, text=span.text) if statements[1:] else blank
+                try:
+                    yield self._claim(piece, span)
+                except InputError as error:
+                    yield self._unreadable(piece, error)
+
+    def _statements(self, typed: str) -> list[Span]:
+        """What a line states, once any heading on it has been followed."""
+        heading = read_heading(typed)
+        span = Span.of(heading[0] if heading and not heading["rest"] else _GOES_ON.sub("", typed))
+        check_length(span)
+        if heading := HEADING.fullmatch(span.text):
+            self._begin(heading["k"] or heading["nth"])
+            span = span.cut(heading.start("rest") if heading["rest"] else len(span.text))
+            if self.k is None and span.text[:1] in ("(", "[") and not EQUALS.search(span.text):
+                span = Span.of(f"point = {span.text}")
+        if not span.text.strip("-_=; ") or _ABOUT_THE_WRITER.match(span.text) or WORK_TITLE.match(span.text):
+            return []
+        return list(
+            parted(without_lead(span), lambda left: bool(read_name(left)) or _bare(left, self.names) in self.names)
+        )
+
+    def _unreadable(self, blank: Claim, error: InputError) -> Claim:
+        if _LIKE_A_HEADING.match(blank.text) and not read_name(re.split("[=:≈]", blank.text)[0]):
+            self.lost = True
+        return replace(blank, error=error.message)
 
     def _begin(self, index: str | None) -> None:
         """An iteration, or else an answer."""
@@ -94,12 +126,16 @@ class _Reader:
         if closing := _SIGN.search(span.text):
             span, blank = span.cut(0, closing.start()), replace(blank, signs=_SIGNS[closing[1]])
         text = span.text
-        marks = [m.span() for m in _EQUALS.finditer(text)] or [m.span() for m in re.finditer(":", text)][:1]
+        marks = [m.span() for m in EQUALS.finditer(text)] or [m.span() for m in re.finditer(":", text)][:1]
+        if not marks and (word := _WITHOUT_EQUALS.match(text)) and read_name(word[0]):
+            marks = [(word.end(), word.end())]
         if not marks:
             raise InputError("a line of work has the form `name = value`")
-        sides = [span.cut(a[1], b[0]) for a, b in zip(marks, [*marks[1:], (len(text), 0)])]
+        sides = [span.cut(a[1], len(text[: b[0]].rstrip(" \n&;"))) for a, b in zip(marks, [*marks[1:], (len(text), 0)])]
         left = text[: marks[0][0]].strip(" &:")
         name, part = self._name(left, sides[-1].text)
+        if len(marks) > limits.CHAIN:
+            raise LimitError(f"the line has more equals signs than the limit of {limits.CHAIN}")
         claim = self._place(replace(blank, part=part), name)
         if closing and claim.name in ("g", "slope", "hessian", "kind"):
             raise InputError("an inequality cannot be checked on this line")
@@ -118,7 +154,9 @@ class _Reader:
                 raise InputError(f"write `{left[: left.index('(')]}` alone, or with an index")
             claim = replace(claim, at=self.sides.point(Span.of(name.argument)))
         claim = replace(claim, links=tuple(self.sides.value(side, claim) for side in sides))
-        is_variable = re.sub(r"[_{} ]", "", left) in self.names or left[0] in self.names
+        if len({len(link.entries) for link in claim.links}) > 1 and re.search(r"[)\]] +[^\W\d]\w* *=", text):
+            raise InputError("this may be one statement or two: part statements with a comma")
+        is_variable = _bare(left, self.names) in self.names or left[0] in self.names
         if (
             is_variable
             and claim.name in POINTS
@@ -131,7 +169,7 @@ class _Reader:
     def _renames(self, text: str, claim: Claim) -> bool:
         """In `value = f(x*) = 2` or `g(a) = f(x + a d) = a^2`, a side only names the quantity again."""
         if claim.name == "g" and (match := _G_DEFINED.fullmatch(text)):
-            return {index_of(match["x"] or ""), index_of(match["d"] or "")} <= {None, claim.k}
+            return {index_of(match[part] or "") for part in ("x", "d", "y", "back")} <= {None, claim.k}
         other = read_name(text)
         if other is None or text in self.names or (other.argument and not self._is_general(other.argument)):
             return False
@@ -141,13 +179,15 @@ class _Reader:
 
     def _name(self, left: str, value: str) -> tuple[Name, int | None]:
         """What the line is about, and which coordinate or multiplier if it gives only one."""
-        bare, is_scalar = re.sub(r"[_{} *^]", "", left), not re.search(r"[,;] |\(.*[,;]|\[", value)
+        bare, is_scalar = _bare(left, self.names), not re.search(r"[,;] |^[^(]*\(.*[,;]|\[", value)
         if bare in self.names and self.names[1:] and is_scalar and (self.k is None or "*" in left):
             return Name("point"), self.names.index(bare)
         if bare.strip("()") == ",".join(self.names) != "x" and (self.k is None or "*" in left):
             return Name("point"), None
         if bare.lower() in ("point", "value") and self.headed and self.k is not None:
             raise InputError(f"`{left}` belongs under `answer:`; an iteration has `x`, `f` and `next`")
+        if (g := _G_DEFINED.fullmatch(left)) and self._renames(left, Claim(0, "", "g", self.k)):
+            return Name("g", argument=g["step"]), None
         if (name := read_name(left)) is None:
             raise InputError(
                 f"`{left[:40]}` is not the name of a line; use one such as gradient, y, delta, alpha, next"
@@ -193,4 +233,4 @@ class _Reader:
     def _is_general(self, argument: str) -> bool:
         """f(u, v), or f(x*) in an answer."""
         inner = read_name(argument)
-        return re.sub(r"[ _{}]", "", argument) == ",".join(self.names) or (inner is not None and inner.name == "point")
+        return _bare(argument, self.names) == ",".join(self.names) or (inner is not None and inner.name == "point")

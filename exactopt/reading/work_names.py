@@ -1,4 +1,4 @@
-"""The names that people give to the lines of a hand calculation, and to the kinds of point."""
+"""The names that people give to the headings and lines of a hand calculation, and to the kinds of point."""
 
 from __future__ import annotations
 
@@ -24,20 +24,29 @@ _NAMES = spellings(
         "gap": "",
         "zeta": "ζ",
         "g": "phi, φ",
-        "slope": "g', phi', φ'",
-        "alpha": "α, a, t, step, alpha*, α*, a*, t*, step size, stepsize, step length",
+        "slope": "g', phi', φ', dg/da, dg/dt, dg/dα",
+        "alpha": "α, a, t, step, step size, stepsize, step length",
         "largest": "alpha max, α max, a max, t max, λ max, lambda max, largest step, max step",
         "beta": "β",
         "mapping": "gradient mapping",
         "next": "x+, x^+, x^(+), x^{+}, x next, x new, next point, new point",
         "multipliers": "λ, lambda, multiplier, μ, mu",
-        "point": "x*, x^*, x^(*), x^{*}, solution, optimum, minimiser, minimizer, maximiser, maximizer",
-        "value": "f*, f^*, f^(*), f^{*}, optimal value, minimum, maximum, min, max",
+        "point": "x*, solution, optimum, x opt, x min, x max, minimiser, minimizer, maximiser, maximizer",
+        "value": "f*, z*, f opt, f min, f max, min f, max f, optimal value, minimum, maximum, min, max",
         "kind": "type, conclusion, classification",
         "distance": "",
     }
 )
-INDEX = r"_?\d+|_\{ *\d+ *\}|\^\{?\(+ *[\dk]+ *\)+\}?|\^\{ *\d+ *\}|\^\d+|\[\d+\]|\(\d+\)|_k|_\{k\}"
+INDEX = r"_?\d+|_\{ *\d+ *\}|\^\{?\(+ *[\dk]+ *\)+\}?|\^\{ *\d+ *\}|\^\d+|\[\d+\]|\(\d+\)|_\(\d+\)|[_^]k|[_^]\{k\}"
+HEADING = re.compile(
+    r"(?:(?:(?:iteration|iter\.?|it\.|step) *\(?(?:k *=)?|k *=) *(?P<k>\d{1,9})\)?|(?P<nth>\d{1,9})\. *iteration"
+    r"|(?:final )?(?:answer|result)(?: *\d+)?) *(?:(?::|[.,] )(?P<rest>(?s:.*))|[-.]?)",
+    re.IGNORECASE,
+)
+WORK_TITLE = re.compile(r"(?:my )?(?:solution|work|working) *:?$", re.IGNORECASE)
+_DECORATION = re.compile(r"\\(?:textbf|(?:sub)*section|paragraph)|[#*_={}]{2,}|[#*{}$]|-{2,}")
+_STAR = re.compile(r"\^?(?:\*|\(\*\)|\{\*\})")
+_LONGEST_NAME = 2_000
 _FOLLOWING = re.compile(r"x *(?:_\{|\^\{?\(|\^\{|_\()k *\+ *1\)?\}?")
 _INDEXED = re.compile(rf"(.+?) *({INDEX})")
 _CALL = re.compile(r"(.+?) *\((.*)\)")
@@ -65,17 +74,31 @@ def checked_index(k: int, first: int) -> int:
     return k
 
 
+def read_heading(typed: str) -> re.Match[str] | None:
+    """A heading may be dressed up, as in Markdown or LaTeX."""
+    return HEADING.fullmatch(" ".join(_DECORATION.sub("", typed).split()))
+
+
 def _plain(text: str) -> str | None:
     text = text.strip()
-    return _LETTERS.get(text) or _NAMES.get(fold(text.replace("\\", "").replace("{max}", "max")))
+    return _LETTERS.get(text) or _NAMES.get(fold(re.sub(r"\\|\{(max|min|opt)\}", r"\1", text)))
 
 
 def read_name(text: str) -> Name | None:
-    text = text.strip()
+    text = _STAR.sub("*", text.strip().removesuffix("^T").removesuffix("^{T}"))
+    # Folding would drop the sign of `-∇f`.
+    if text.startswith("-") or len(text) > _LONGEST_NAME or text.count("(") > limits.NESTING:
+        return None
     if _FOLLOWING.fullmatch(text):
         return Name("next")
     if name := _plain(text):
         return Name(name)
+    if (
+        text.endswith("*")
+        and (starred := read_name(text.rstrip("*")))
+        and starred.name in ("alpha", "y", "multipliers")
+    ):
+        return starred
     if (
         (indexed := _INDEXED.fullmatch(text))
         and (name := _plain(indexed[1]))

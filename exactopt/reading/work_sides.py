@@ -22,7 +22,7 @@ from exactopt.reading.work_names import INDEX, checked_index, index_of, read_nam
 POINTS = ("x", "y", "z", "direction", "next", "gradient", "y-gradient", "mapping", "point")
 _REFERENCE = re.compile(
     rf"(?P<gradient>(?:∇|\\nabla|\bgrad(?:ient)?) *f?(?: *\( *(?P<of>[xy])(?P<at>{INDEX})? *\))?)"
-    rf"|(?:(?<![A-Za-z\\])(?P<name>alpha|delta|beta|[xyzd])(?![A-Za-z])|(?P<greek>[αδβ]))(?P<index>{INDEX})?"
+    rf"|(?:(?:(?<![A-Za-z\\])|(?<=\^T))(?P<name>alpha|delta|beta|direction|[xyzdat])(?![A-Za-z])|(?P<greek>[αδβ]))(?P<index>{INDEX})?"
 )
 _References = dict[sp.Symbol, tuple[Key, int]]
 
@@ -48,7 +48,10 @@ class SideReader:
         if claim.k is not None and claim.name not in ("f", "gradient", "y-gradient", "hessian"):
             side, scope = self._with_references(side, claim, references)
         vector = claim.name in (*POINTS, "multipliers") and claim.part is None and not references
-        return replace(_link(side, scope, vector), references=references)
+        link = _link(side, scope, vector)
+        if vector and claim.name != "multipliers":
+            _refuse_other_reading(side.text, len(link.entries), len(self.names))
+        return replace(link, references=references)
 
     def function(self, side: Span, argument: str | None) -> Link:
         """g or its slope, in whatever letter; the letter may go unsaid."""
@@ -78,6 +81,10 @@ class SideReader:
         def stand_in(match: re.Match[str]) -> str:
             if match["name"] in self.scope.lets or re.sub(r"[_{}]", "", match[0]) in self.scope.lets:
                 return match[0]
+            if match["name"] in ("a", "t") and (
+                match["name"] in self.names or match.string[: match.start()][-1:] == "^"
+            ):
+                return match[0]
             name = read_name(match["name"] or match["greek"] or "gradient")
             assert name is not None and claim.k is not None
             word = "y-gradient" if match["of"] == "y" else name.name
@@ -91,6 +98,15 @@ class SideReader:
 
         text = _REFERENCE.sub(stand_in, side.text)
         return (Span.of(text), replace(self.scope, lets=lets)) if references else (side, self.scope)
+
+
+def _refuse_other_reading(text: str, length: int, wanted: int) -> None:
+    """A vector is not called too long or too short if it has the right length when read another way."""
+    commas = len(re.findall(r"(?<=[0-9]),(?=[0-9])", text))
+    if length > wanted >= length - commas and (length == 2 * wanted or commas < length - 1):
+        raise InputError("these commas may be decimal marks: write `(0,5; 1)`, `(0.5, 1)` or `(0, 5, 1)`")
+    if length < wanted <= length + text.count(" - ") and not re.search("[,;]", text):
+        raise InputError("a minus between spaces may subtract or start an entry: part the entries with commas")
 
 
 def _link(side: Span, scope: Scope, vector: bool) -> Link:
