@@ -85,7 +85,7 @@ class _Session:
         self.iterations = RunChecker(checker.scheme, claims) if checker.scheme else None
         self.subjects: dict[int, Subject] = {}
         self.multipliers: dict[int, Multipliers] = {}
-        # By line.
+        # By the identity of the claim, since a line may hold several.
         self.points: dict[int, Judgement] = {}
 
     def run(self) -> Marking:
@@ -113,7 +113,7 @@ class _Session:
             )
         if claim.name == "point":
             self._subject(claim.answer)
-            return self.points[claim.line]
+            return self.points[id(claim)]
         if self.problem.objective is None and not (self.checker.solved and claim.name == "distance"):
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))
         if claim.name == "kind":
@@ -164,7 +164,7 @@ class _Session:
             written = subjects.written_point(claims, len(self.problem.variables))
             subject = self._find_subject(written, claims)
             # Before the written point is carried on, or it would excuse its own coordinates.
-            self.points |= {claim.line: self._judge_point(claim, subject, written) for claim in claims}
+            self.points |= {id(claim): self._judge_point(claim, subject, written) for claim in claims}
             if written is not None and written.values != subject.true:
                 rounded = [x for x, verdict in subject.carried if verdict == "rounded"]
                 near = any(compare(written, x) for x in (subject.true, *rounded))

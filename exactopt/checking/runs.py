@@ -75,7 +75,8 @@ class RunChecker:
         return tracks
 
     def judge(self, claim: Claim) -> Judgement:
-        if claim.name not in self.scheme.names:
+        named = {name for link in claim.links for (_, name), _ in link.references.values()}
+        if not {claim.name, *named} <= set(self.scheme.names):
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))
         if claim.at is not None:
             if (placed := self._placed(claim, claim.at)) is None:
@@ -182,7 +183,11 @@ class RunChecker:
         if isinstance(written, Numbers):
             key, value = self._meant(key, written), written.values
             expected = self.true[0].find(*key)
-            if len(value) not in ((len(expected),) if expected else (1, len(self.scheme.problem.variables))):
+            if len(value) not in (
+                (len(expected),)
+                if expected
+                else (1 if key[1] in ("f", "delta", "alpha", "beta") else len(self.scheme.problem.variables),)
+            ):
                 return
 
         def unrounded(track: Track) -> Any:

@@ -17,6 +17,7 @@ _MARKS = (
 )
 _DOCUMENTS = (b"%PDF-", b"PK\x03\x04", b"{\\rtf", b"\xd0\xcf\x11\xe0")
 _NOT_TEXT = "this is not a plain text file; save it as text in UTF-8"
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _LINE_END = re.compile("\r{1,3}\n|[\r\v\f\x85\u2028\u2029]")
 
 # Greek letters come in runs, or alone in a formula; accented Latin letters stand among plain ones.
@@ -40,6 +41,9 @@ def unify_line_ends(text: str) -> str:
     text = _LINE_END.sub("\n", text)
     if text.count("\n") > limits.LINES:
         raise LimitError(f"the input has more lines than the limit of {limits.LINES:,}")
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > limits.LINE_LENGTH:
+            raise LimitError(f"the line is longer than the limit of {limits.LINE_LENGTH:,} characters", number)
     return text
 
 
@@ -57,7 +61,7 @@ def decode(data: bytes) -> str:
         text = _from_code_page(data.removeprefix(codecs.BOM_UTF8))
     if "\0" in text:
         raise InputError(_NOT_TEXT)
-    return unify_line_ends(text.lstrip("\ufeff").rstrip("\x1a"))
+    return unify_line_ends(_COLOUR.sub("", text).lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -74,4 +78,12 @@ def _from_code_page(data: bytes) -> str:
     if len(_GREEK.findall(data)) > len(_LATIN.findall(data)):
         return data.decode("cp1253", "replace")
     lines = data.splitlines(keepends=True)
-    return "".join(line.decode("cp1250" if _CENTRAL.search(line) else "cp1252", "replace") for line in lines)
+    return "".join(map(_decode_line, lines))
+
+
+def _decode_line(line: bytes) -> str:
+    """One line pasted from elsewhere does not spoil the others of a UTF-8 file."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1250" if _CENTRAL.search(line) else "cp1252", "replace")

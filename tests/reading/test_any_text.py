@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from exactopt import limits
+from exactopt import limits, loads
 from exactopt.errors import ExactoptError, LimitError
 from exactopt.reading import decode, read_problem
 
@@ -28,10 +28,11 @@ PAST_A_LIMIT = {
     "dimension": "min sum(x)\nst x in R^999999999",
     "range": "variables: x1, ..., x999999999\nmin x1",
     "constraints": "min u\nst\n" + "u >= 0\n" * (limits.CONSTRAINTS + 1),
-    "constraints on a line": "min u\nst " + "u >= 0, " * 100_000,
+    "constraints on a line": "min u\nst " + "u >= 0, " * (limits.CONSTRAINTS + 1),
     "iterations": "min u\niterations: 10^9",
     "lines": "min u" + "\n" * (limits.LINES + 1),
-    "length of a formula": "min " + "u*" * 400_000 + "u",
+    "length of a formula": "min " + "u*" * limits.SYMBOLS + "u",
+    "length of a line": "min u" + " " * limits.LINE_LENGTH,
     "file": "#" * (limits.FILE_BYTES + 1),
 }
 
@@ -40,6 +41,13 @@ PAST_A_LIMIT = {
 def test_limits(name):
     with pytest.raises(LimitError, match="limit"):
         read_problem(PAST_A_LIMIT[name])
+
+
+def test_limits_of_exams_and_working():
+    with pytest.raises(LimitError, match="exercises"):
+        loads("min u\n---\n" * (limits.EXERCISES + 2))
+    (claim,) = loads("min u^2").check("value" + " = 0" * (limits.CHAIN + 1))._marking.judgements
+    assert "limit" in claim.claim.error
 
 
 def test_what_is_just_within_the_limits_is_read():

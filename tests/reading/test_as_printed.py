@@ -119,6 +119,12 @@ def test_right_working(work, names):
 def test_each_statement_of_a_line_is_judged():
     report = eo.check(CLEAN, "y = (1, 0), alpha = 1/2")
     assert [(claim.line, claim.verdict) for claim in report.claims] == [(1, "correct"), (1, "wrong")]
+    assert [claim.verdict for claim in eo.check(CLEAN, "x1* = 1/3, x2* = 1/2").claims] == ["wrong", "correct"]
+
+
+def test_lines_that_make_no_sense_are_not_carried_on():
+    assert eo.check(CLEAN, "d = beta y").claims[0].cause == "not-in-method"
+    assert not eo.check("max u^2 + v^2\nmethod: cg\nstart: (1, 0)", "next = 3\ndelta = 0").correct
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,10 @@ def test_encodings(encoding, title, end):
     assert decode(text.replace("\n", end).encode(encoding)) == text
 
 
+def test_a_file_put_together_from_several_sources():
+    assert decode("title: più\n".encode("cp1252") + "\x1b[32mmin u²\x1b[0m".encode()) == "title: più\nmin u²"
+
+
 @pytest.mark.parametrize("data", [b"%PDF-1.7", b"PK\x03\x04", b"minimize: u^2 + v^2\0"])
 def test_other_files_are_named_as_such(data):
     with pytest.raises(InputError, match="plain text"):
