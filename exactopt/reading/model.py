@@ -17,7 +17,7 @@ from exactopt.reading.evaluation import Evaluator
 from exactopt.reading.grammar import Node, parse
 from exactopt.reading.keys import SENSES
 from exactopt.reading.layout import Entry
-from exactopt.reading.phrasing import bare_relations, refuse_labels, relation_tokens
+from exactopt.reading.phrasing import bare_relations, refuse_labels, refuse_settings, relation_tokens
 from exactopt.reading.relations import chains, constraints
 from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Source, Span
@@ -60,6 +60,8 @@ def read_model(entries: Mapping[str, Entry], scope: Scope, length: int | None, s
 
     tokens = [mark_sets(relation_tokens(span) if key == "subject to" else tokenize(span)) for key, span in statements]
     names = set(declared) or find_variables(tokens, scope.values, source)
+    if not declared and "objective" in spans:
+        refuse_settings(tokens, names, source)
     with source.at(statements[0][1].start):
         size.check_variables(len(names - {"x"}))
     known = {*names, *scope.values, "x"}

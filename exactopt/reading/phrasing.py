@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 
 from lark import Token
 
 from exactopt.reading import size
-from exactopt.reading.source import Span
+from exactopt.reading.source import Source, Span
 from exactopt.reading.tokens import end_of, start_of, token, tokenize
 
 RELATION = re.compile(r"[<>=∈]|\bin\b")
@@ -33,7 +34,7 @@ _SET = re.compile(
 _BRACED = re.compile(r"\{(?P<body>(?:[^{}]|\{[^{}]*\})*)\}")
 _FOR_EACH = re.compile(
     r"\(?(?P<every>(?:for (?:all |each |every )?|∀ ?))?\b(?P<index>[ijk])"
-    r"(?: ?(?:=|∈|in) ?\{?1(?:, ?2)?(?:, ?3)?(?:,? ?\.{2,3} ?,? ?(?P<last>[0-9]{1,9}|n)|(?<=(?P<listed>[23])))\}?)?\)?$"
+    r"(?: ?(?:=|∈|in) ?\{?1(?:, ?2(?:, ?3)?)?(?:,? ?\.{2,3} ?,? ?(?P<last>[0-9]{1,9}|n)|(?<=(?P<listed>[23])))\}?)?\)?$"
 )
 
 
@@ -69,6 +70,17 @@ def _unbraced(span: Span, set_name: str | None) -> Iterator[Span]:
         yield span.cut(*match.span("body")).unpunctuated()
     elif not (member := _MEMBER.fullmatch(span.text)) or member["name"] != set_name:
         yield span
+
+
+def refuse_settings(statements: Sequence[Sequence[Token]], variables: Collection[str], source: Source) -> None:
+    """`alpha = 1/2` below the constraints is not one of them if nothing else mentions alpha."""
+    counts = Counter(item for tokens in statements for item in tokens)
+    for tokens in statements:
+        for before, item, after in zip([",", *tokens], tokens, tokens[1:]):
+            is_word = len(item.rstrip("0123456789")) > 1 or item in ("i", "j")
+            if is_word and item in variables and counts[item] == 1 and before in (",", ";") and after == "=":
+                message = f"`{item}` is not a key, and occurs nowhere else: if it is a variable, list the `variables:`"
+                raise source.error(message, start_of(item))
 
 
 def relation_tokens(span: Span) -> list[Token]:

@@ -108,11 +108,12 @@ def _doubt(name: str, typed: str, found: Collection[str]) -> str | None:
     return None
 
 
-def split_words(tokens: Iterable[Token], known: Collection[str], source: Source) -> Iterator[Token]:
+def split_words(tokens: Sequence[Token], known: Collection[str], source: Source) -> Iterator[Token]:
     """The same tokens, with every NAME either a known name or a constant."""
+    names = set(tokens)
     for item in tokens:
-        if item.type == "NUMBER" and "e" in item and "e" in known:
-            raise source.error(f"`{item}` is ambiguous where e is a name: write `*e` or `*10^`", start_of(item))
+        if item.type == "NUMBER" and (e := item.strip("0123456789.{,}+-")) and (e in known or e in names):
+            raise source.error(f"`{item}` is ambiguous where {e} is a name: write `*{e}` or `*10^`", start_of(item))
         if item.type != "NAME" or item in known:
             yield item
             continue

@@ -87,6 +87,9 @@ def test_as_the_clean_form(typed, clean):
         ("min u\ns.t. S = {x : u >= 0}\nT = {x : u <= 1}", "one set"),
         ("f(u) = u^2\nmin u", "not `f`"),
         ("alpha = 1/2\nmin u", "`step`"),
+        ("min u\ns.t. u >= 0\ntolerance = 0.01", "not a key"),
+        ("min x1 + x2 + x3\ns.t. x_i >= 0, i = 1,3", "`i`"),
+        ("min e^u + 2e-1", "ambiguous"),
         ("min u\nmethod: fw (newton)", "not a method"),
     ],
 )
