@@ -47,6 +47,14 @@ def test_commands(script, tmp_path, monkeypatch):
             assert main(shlex.split(arguments, comments=True)) == 0
 
 
+@pytest.mark.parametrize("shown", blocks("console"))
+def test_output_that_is_shown(shown, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    command, *lines = shown.splitlines()
+    main(shlex.split(command)[2:])
+    assert set(lines) - {"..."} <= set(capsys.readouterr().out.splitlines())
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8")):

@@ -77,7 +77,7 @@ def _table(exercise: Exercise, rows: list[Row], arguments: Namespace) -> Outcome
         return Outcome(status, json.dumps(report_data.class_data(exercise._checker, rows)) + "\n")
     if arguments.format == "csv" and not arguments.output:
         return Outcome(status, report_data.class_csv(rows))
-    document = class_report(exercise.problem, rows, exercise._style)
+    document = class_report(exercise._checker, rows, exercise._style)
     if arguments.format != "csv":
         return Outcome(status, render_document(document, arguments, exercise._style))
     # The mark tells a spreadsheet that the file is UTF-8.

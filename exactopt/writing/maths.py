@@ -13,6 +13,7 @@ Part = Math | str
 
 _LONGEST_PLAIN_LIST = 8
 _SHORTEST_RUN = 4
+SIDE_BY_SIDE = r",\qquad "
 
 
 def math(*parts: Part) -> Math:
@@ -43,7 +44,7 @@ def equation(*parts: Part | None) -> Math:
 
 
 def side_by_side(*parts: Part | None) -> Math:
-    return joined(r",\qquad ", (part for part in parts if part is not None))
+    return joined(SIDE_BY_SIDE, (part for part in parts if part is not None))
 
 
 def fraction(top: Part, bottom: Part) -> Math:

@@ -282,6 +282,23 @@ class Pen:
         yield
         self._kept = [*before, *self.blocks()[start:]]
 
+    @contextmanager
+    def one_paragraph(self) -> Iterator[None]:
+        """The sentences and displays that are written here run on, to take little room."""
+        start = len(self.blocks())
+        yield
+        written, self._blocks = self.blocks()[start:], self._blocks[:start]
+        for block in written:
+            if isinstance(block, Display):
+                for row in block.rows:
+                    for tex in row.tex.replace(maths.SIDE_BY_SIDE, ",\n").splitlines():
+                        formula = tex.rstrip(",.")
+                        self.write((replace(row, tex=formula), *filter(None, [tex[len(formula) :]])))
+            else:
+                assert isinstance(block, Paragraph)
+                self.write(block.parts)
+        self.paragraph()
+
     def blocks(self) -> tuple[Block, ...]:
         self.paragraph()
         return tuple(self._blocks)

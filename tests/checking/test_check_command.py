@@ -91,8 +91,8 @@ def test_the_table_of_a_class_compiles(check, tmp_path):
     compile_tex(check(work, "--format", "latex")[1], tmp_path)
 
 
-def test_the_check_in_the_readme():
-    name, shown = re.search(
-        r"\$ exactopt check (\S+)\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S
-    ).groups()
-    assert set(shown.splitlines()) <= set(eo.check(ROOT / name).text().splitlines())
+def test_a_report_opens_with_the_exercise_and_then_the_first_mistake():
+    text = eo.check(ROOT / "worked_examples" / "checks" / "direction_sign.opt").text()
+    _, exercise, heading, *_ = text.split("\n\n")
+    assert exercise.startswith("Minimise f(u, v) = (u − 2)² + (v − 2)² subject to u + v ≤ 1, u ≥ 0, v ≥ 0. Use")
+    assert heading.startswith("First mistake")

@@ -11,12 +11,11 @@ import sympy as sp
 from exactopt.analysis.algebra.univariate import as_ratio
 from exactopt.analysis.kkt.families import Family
 from exactopt.analysis.kkt.verdict import Verdict
-from exactopt.checking.checker import Marking
+from exactopt.checking.checker import Checker, Marking
 from exactopt.checking.claims import STEP, VERDICTS, Judgement
 from exactopt.checking.scheme import square
 from exactopt.numbers.curve import Curve
 from exactopt.numbers.real import Real
-from exactopt.problem import Problem
 from exactopt.writing.document import Code, Document, Line, Math, Strong
 from exactopt.writing.maths import equation
 from exactopt.writing.pen import Pen
@@ -142,9 +141,16 @@ def _hint(pen: Pen, marking: Marking) -> None:
         pen.say("hint.missed")
 
 
-def report(marking: Marking, style: Style) -> Document:
-    checker, first = marking.checker, marking.first_mistake
+def _begin(checker: Checker, style: Style) -> Pen:
+    """With the exercise as it was read, kept short so that the verdict is still the first thing seen."""
     pen = Pen(checker.problem, style)
+    with pen.one_paragraph():
+        state_exercise(pen, checker.settings, checker.scheme.setup if checker.scheme else None)
+    return pen
+
+
+def report(marking: Marking, style: Style) -> Document:
+    pen, first = _begin(marking.checker, style), marking.first_mistake
     with pen.section("heading.verdict" if first is None else "heading.first-mistake"):
         if first is None:
             counts = Counter(judgement.verdict for judgement in marking.judgements)
@@ -155,8 +161,6 @@ def report(marking: Marking, style: Style) -> Document:
             _mistake(pen, first)
     if not style.hint:
         _details(pen, marking)
-    with pen.section("heading.understood"):
-        state_exercise(pen, checker.settings, checker.scheme.setup if checker.scheme else None)
     return pen.document("title.check")
 
 
@@ -188,8 +192,8 @@ def _details(pen: Pen, marking: Marking) -> None:
             )
 
 
-def class_report(problem: Problem, rows: Sequence[Row], style: Style) -> Document:
-    pen = Pen(problem, style)
+def class_report(checker: Checker, rows: Sequence[Row], style: Style) -> Document:
+    pen = _begin(checker, style)
     counts = Counter(row.result for row in rows)
     pen.say(
         "report.class",
