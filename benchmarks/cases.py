@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,13 @@ class Case:
         return "\n".join([*lines, self.more])
 
 
-def _many_rows() -> Case:
-    draw, names = random.Random(1).randint, [f"x{i}" for i in range(1, 11)]
-    rows = [" + ".join(f"{draw(1, 9)}*{x}" for x in names) + f" <= {draw(40, 60)}" for _ in range(20)]
+def _on_a_polyhedron(size: int, count: int, method: str = "frank-wolfe") -> Case:
+    """`count` rows, the signs of the variables among them."""
+    draw, names = random.Random(1).randint, [f"x{i}" for i in range(1, size + 1)]
+    rows = [" + ".join(f"{draw(1, 9)}*{x}" for x in names) + f" <= {draw(40, 60)}" for _ in range(count - size)]
     objective = " + ".join(f"({x} - {draw(1, 4)})**2" for x in names)
-    return Case(objective, (*rows, *(f"{x} >= 0" for x in names)), ", ".join("0" * 10))
+    case = Case(objective, (*rows, *(f"{x} >= 0" for x in names)), ", ".join("0" * size), method=method)
+    return replace(case, start="") if method == "kkt" else case
 
 
 def _kkt(objective: str, *constraints: str) -> Case:
@@ -46,9 +48,9 @@ def _convex_programme() -> Case:
     return _kkt(" + ".join(squares), *rows)
 
 
-def _many_variables() -> Case:
-    objective = " + ".join(f"(x{i} - {i}/100)**2" for i in range(1, 101))
-    return Case(objective, ("x in simplex",), ", ".join("1" + "0" * 99), 10)
+def _many_variables(size: int, constraint: str = "x in simplex", method: str = "frank-wolfe") -> Case:
+    objective = " + ".join(f"{1 + i % 3}*(x{i} - {2 * i}/{size})**2" for i in range(1, size + 1))
+    return Case(objective, (constraint,), ", ".join("1" + "0" * (size - 1)), 10, method)
 
 
 PG = "projected-gradient"
@@ -79,8 +81,8 @@ COMPARED = {
 LARGE = {
     "quadratic, disc, 100": Case(UNEVEN, DISC, "0, 0", 100),
     "zigzag, 100": Case(ZIGZAG, WEDGE, "0, 0", 100),
-    "100 variables, 10": _many_variables(),
-    "10 variables, 30 rows, 5": _many_rows(),
+    "100 variables, 10": _many_variables(100),
+    "10 variables, 30 rows, 5": _on_a_polyhedron(10, 30),
     "exponentials, polygon": Case(
         "exp((3 - u)/2) + exp((4*v + u - 20)/10) + exp((u - 4*v)/10)",
         ("2*u + 3*v <= 8", "u + 4*v <= 6", "u >= 0", "v >= 0"),
@@ -114,4 +116,29 @@ OPTIMALITY = {
     "entropy": _kkt("x*log(x) + y*log(y) + z*log(z)", "x + y + z = 1", "x, y, z >= 0"),
     "test of a point": Case(CUBIC, DISC, method="optimality", more="point: (-sqrt(2)/2, sqrt(2)/2)"),
 }
+# An exercise of the usual size, and the same one ten times as large.
+SCALED = {
+    **{
+        f"{name}: 10 iterations": (case, replace(case, iterations=100))
+        for name, case in (
+            ("frank-wolfe, disc", COMPARED["quadratic, disc, 10"]),
+            ("frank-wolfe, triangle", COMPARED["zigzag, 10"]),
+            *((name, METHODS[name]) for name in (PG, "accelerated-gradient", "steepest-descent", "newton")),
+        )
+    },
+    **{
+        f"{method}, {name}: 10 variables": tuple(_many_variables(size, constraint, method) for size in (10, 100))
+        for method in ("frank-wolfe", PG)
+        for name, constraint in (("simplex", "x in simplex"), ("ball", "norm(x) <= 1"))
+    },
+    **{
+        f"{method}, 4 variables: 12 rows": (_on_a_polyhedron(4, 12, method), _on_a_polyhedron(4, 120, method))
+        for method in ("frank-wolfe", PG, "rosen", "kkt")
+    },
+    **{
+        f"{method}: 3 variables and 9 rows": (_on_a_polyhedron(3, 9, method), _on_a_polyhedron(30, 90, method))
+        for method in ("frank-wolfe", PG, "rosen", "kkt")
+    },
+}
 ALL = COMPARED | LARGE | METHODS | OPTIMALITY
+ALL |= {f"{name} x{10**i}": case for name, pair in SCALED.items() for i, case in enumerate(pair)}

@@ -86,6 +86,15 @@ def optimality(options: argparse.Namespace) -> Rows:
         yield name, found["status"] if found else "", milliseconds(found, "with_sheet")
 
 
+def scale(options: argparse.Namespace) -> Rows:
+    """An exercise at its usual size and at ten times that, from the text to its LaTeX, after import."""
+    yield "exercise", "usual, ms", "ten times, ms", "its status", "its peak memory, MB"
+    for name in cases.SCALED:
+        usual, large = (measure("exactopt", f"{name} x{factor}", options) for factor in (1, 10))
+        times = (milliseconds(found, "with_sheet") for found in (usual, large))
+        yield name, *times, *((large["status"], round(large["megabytes"])) if large else ("", ""))
+
+
 def command(options: argparse.Namespace) -> Rows:
     """The whole command on a small exercise, beside the import of SymPy."""
     example = HERE.parent / "worked_examples" / "frank_wolfe_quadratic_triangle.opt"
@@ -111,6 +120,7 @@ SUITES = {
     "sheets": sheets,
     "methods": methods,
     "optimality": optimality,
+    "scale": scale,
     "command": command,
     "checking": checking,
     "exams": exams,
