@@ -82,7 +82,7 @@ def scripts(atom: Atom, unicode: bool) -> str:
     text = text.replace("′′", "″")
     if atom.sub:
         sub = linear(atom.sub, unicode, tight=True)
-        if unicode and not atom.has_limits and all(c in _LOWERED for c in sub):
+        if unicode and not (atom.has_limits and atom.sup) and all(c in _LOWERED for c in sub):
             text += "".join(_LOWERED[c] for c in sub)
         else:
             text += f"_{sub}" if len(sub) == 1 or sub.isdigit() else f"_{{{sub}}}"

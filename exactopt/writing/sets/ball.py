@@ -12,8 +12,12 @@ from exactopt.writing.sets.base import Task, derive, describe, explain
 
 @describe.register
 def _(region: Ball, pen: Pen, name: Math, variables: tuple) -> None:
+    describe_ball(pen, region, name, f"set.{region.kind}")
+
+
+def describe_ball(pen: Pen, region: Ball, name: Math, key: str) -> None:
     centre = equation(pen.notation["m"], pen.vector(region.centre)) if any(region.centre) else pen.vector(region.centre)
-    pen.say(f"set.{region.kind}", S=name, centre=centre, radius=equation("r", pen.whole(region.radius)))
+    pen.say(key, S=name, centre=centre, radius=equation("r", pen.whole(region.radius)))
 
 
 @derive.register

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from exactopt.sets.ball import Ball
 from exactopt.sets.ellipsoid import Ellipsoid, Secular, Support
 from exactopt.sets.section import Planes, Section
 from exactopt.writing.document import Line, Math
 from exactopt.writing.maths import equation, fraction, math, transposed, vanishing, wrap
 from exactopt.writing.pen import Pen
+from exactopt.writing.sets.ball import describe_ball
 from exactopt.writing.sets.base import Task, derive, describe, explain, list_rows, multiplier_list, row_numbers
 
 _LONGEST_EQUATION = 6
@@ -69,14 +71,19 @@ def _(reasoning: Secular, pen: Pen, task: Task) -> None:
 
 @describe.register
 def _(region: Section, pen: Pen, name: Math, variables: tuple) -> None:
-    pen.say("set.section", S=name)
-    _data(pen, region.ellipsoid)
+    if isinstance(whole := region.ellipsoid, Ball):
+        describe_ball(pen, whole, name, f"set.cut-{whole.kind}")
+    else:
+        pen.say("set.section", S=name)
+        _data(pen, whole)
 
 
 @derive.register
 def _(region: Section, pen: Pen, subproblem: str, variables: tuple) -> None:
     list_rows(pen, region.rows, variables)
-    pen.say(f"section.{subproblem}")
+    whole = region.ellipsoid
+    normal = "Q (<y> - <m>)" if not isinstance(whole, Ball) else "(<y> - <m>)" if any(whole.centre) else "<y>"
+    pen.say(f"section.{subproblem}", normal=pen.math(normal))
     pen.say("section.plan")
 
 
