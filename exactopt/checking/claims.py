@@ -36,7 +36,7 @@ class Link:
 class Claim:
     """In iteration `k`, or else in the answer numbered `answer`. `part` indexes one coordinate or multiplier.
 
-    `signs` are those that a closing `< 0` allows, and `at` is the point of a line such as `f(1, 0) = 5`.
+    `signs` are those that a closing `< 0` allows, and `at` is the argument of `f(1, 0) = 5` or `g(1) = 5`.
     A line that could not be read has an `error` instead of links.
     """
 

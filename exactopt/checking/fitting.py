@@ -47,6 +47,13 @@ def written_value(link: Link, track: Track, key: Key) -> Numbers | sp.Expr | Non
     return None
 
 
+def value_at(track: Track, key: Key, step: Vector) -> Vector | None:
+    """Of g or its slope."""
+    with suppress(NoValue, InputError):
+        return tuple(Formula([track.value(*key)], [STEP]).at(step))
+    return None
+
+
 def readings(track: Track, key: Key) -> list[Any]:
     """The track's value, and others that the same lines can be taken to give."""
     (k, name), scheme = key, track.scheme

@@ -15,7 +15,7 @@ import sympy as sp
 
 from exactopt.checking import causes, choices
 from exactopt.checking.claims import STEP, WORST_FIRST, Cause, Claim, Judgement, Key, Link
-from exactopt.checking.fitting import FUNCTIONS, fit, readings, written_numbers, written_value
+from exactopt.checking.fitting import FUNCTIONS, fit, readings, value_at, written_numbers, written_value
 from exactopt.checking.matching import DIFFERENT, EQUAL, Numbers, compare, has_drifted, is_formula, may_be_rounded
 from exactopt.checking.scheme import Accelerated, NoValue, Scheme
 from exactopt.checking.track import Track
@@ -78,6 +78,8 @@ class RunChecker:
         named = {name for link in claim.links for (_, name), _ in link.references.values()}
         if not {claim.name, *named} <= set(self.scheme.names):
             return Judgement(claim, "undecided", cause=Cause("not-in-method"))
+        if claim.at is not None and claim.name in FUNCTIONS:
+            return self._trial(claim, written_numbers(claim.at))
         if claim.at is not None:
             if (placed := self._placed(claim, claim.at)) is None:
                 return Judgement(claim, "undecided", cause=Cause("other-point"))
@@ -101,6 +103,30 @@ class RunChecker:
             if verdicts[-1] == "rounded" and all(has_drifted(written, value) for value in readings(self.true[0], key)):
                 return Judgement(claim, min(verdicts, key=WORST_FIRST.index), expected, Cause("drift"))
         return Judgement(claim, min(verdicts, key=WORST_FIRST.index), expected)
+
+    def _trial(self, claim: Claim, step: Numbers) -> Judgement:
+        """A line such as g(1) = 5. No later line is worked out from it."""
+        key = self._key(claim)
+        self.true, self.slipped, self.literal = (self.branched(t, key) for t in (self.true, self.slipped, self.literal))
+        carried = "follow-through" if self.slipped else "rounded"
+        groups = ((self.true, "correct"), (self.slipped, "follow-through"), (self.literal, carried))
+        values = [(value_at(track, key, step.values), verdict) for tracks, verdict in groups for track in tracks]
+        verdicts, expected = [], values[0][0]
+        for link in claim.links:
+            written = written_numbers(link, loose=link is not claim.links[-1])
+            found, verdict = next(((found, v) for value, v in values if (found := compare(written, value))), (0, ""))
+            verdicts.append("rounded" if verdict == "correct" and found != EQUAL else verdict or "wrong")
+        verdict = min(verdicts, key=WORST_FIRST.index)
+        if verdict != "wrong":
+            allowed = claim.allows(written.values)
+            return Judgement(claim, verdict if allowed else "wrong", expected, None if allowed else Cause("inequality"))
+        if self._overflowed or any(step.units):
+            # The value may have come from the step before it was rounded.
+            return Judgement(claim, "undecided", expected, Cause("many-ties" if self._overflowed else "rounded-step"))
+        if expected is None:
+            return Judgement(claim, "wrong", cause=Cause("missing", "undefined"))
+        cause = Cause("link", verdicts.index("wrong") + 1) if set(verdicts) != {"wrong"} else None
+        return Judgement(claim, "wrong", expected, cause, working=((self.slipped or self.true)[0], key))
 
     def _placed(self, claim: Claim, at: Link) -> Claim | None:
         """A line such as f(1, 0) = 5 belongs to the iteration that starts at its point."""

@@ -42,6 +42,7 @@ _G_DEFINED = re.compile(
     rf"f *\( *x(?P<x>{INDEX})? *\+ *(?P<step>[^\W\d_]|alpha)[ *·]*"
     rf"(?:[dp](?P<d>{INDEX})?|\( *y(?P<y>{INDEX})? *- *x(?P<back>{INDEX})? *\)) *\)"
 )
+_NUMERIC = re.compile(r"(?:[-+*/^.,(){}√\d ]|sqrt|\\frac|\\sqrt)+")
 _OF_AN_ANSWER = ("point", "value", "kind", "distance")
 _IN_AN_ANSWER = {"x": "point", "y": "point", "next": "point", "f": "value", "z": "value"}
 
@@ -137,13 +138,17 @@ class _Reader:
         if len(marks) > limits.CHAIN:
             raise LimitError(f"the line has more equals signs than the limit of {limits.CHAIN}")
         claim = self._place(replace(blank, part=part), name)
-        if closing and claim.name in ("g", "slope", "hessian", "kind"):
+        is_trial = claim.name in ("g", "slope") and bool(_NUMERIC.fullmatch(name.argument or ""))
+        if closing and claim.name in ("g", "slope", "hessian", "kind") and not is_trial:
             raise InputError("an inequality cannot be checked on this line")
         if claim.name == "kind":
             if (kind := read_kind(sides[0].text, self.problem.sense)) is None or sides[1:]:
                 raise InputError("a kind is one such as `stationary`, `local minimum`, `global minimum` or `saddle`")
             return replace(claim, kind=kind)
         sides = [side for side in sides[:-1] if not self._renames(side.text, claim)] + sides[-1:]
+        if is_trial:
+            at, *links = map(self.sides.number, [Span.of(name.argument or ""), *sides])
+            return replace(claim, at=at, links=tuple(links))
         # In `g'(a) = 2a - 1 = 0` the last side is the equation to be solved.
         if claim.name == "slope" and sides[-1].text == "0" and not (sides := sides[:-1]):
             raise InputError("write the formula of g', or the step that solves this equation")

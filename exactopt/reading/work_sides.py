@@ -40,6 +40,14 @@ class SideReader:
             raise InputError(f"`{side.text[:40]}` is not a point; write its coordinates, or a name such as x_1")
         return link
 
+    def number(self, side: Span) -> Link:
+        """A step, or a value of g there, which may be written f(1, 0)."""
+        call = re.fullmatch(r"f *(\(.*\))", side.text)
+        link = self._f_at(side.cut(call.start(1)), self.scope) if call else _link(side, self.scope, vector=False)
+        if link.entries[1:] or link.entries[0].free_symbols:
+            raise InputError(f"`{side.text[:40]}` is not a number")
+        return link
+
     def value(self, side: Span, claim: Claim) -> Link:
         if claim.name in ("f", "value") and (call := re.fullmatch(r"f *(\([^()]*\))", side.text)):
             return self._f_at(side.cut(call.start(1)), self.scope)

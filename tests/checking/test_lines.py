@@ -26,6 +26,7 @@ KKT = problem("u v", "u^2 + v^2 <= 2", "kkt")
 DEGENERATE = problem("-u - v", "u <= 1; v <= 1; 3u + 3v <= 6", "kkt")
 NUMBERED = problem("(x1 - 2)^2 + (x2 - 2)^2", "x1 + x2 <= 1; x1, x2 >= 0", "frank-wolfe", QUARTER)
 XY = problem("(x - 2)^2 + (y - 2)^2", "x + y <= 1; x, y >= 0", "frank-wolfe", QUARTER)
+ON_A_TIE = problem("-u - v + 4 + u^2/4", CORNER, "frank-wolfe", "(0, 0)")
 
 # fmt: off
 CASES = {
@@ -33,6 +34,11 @@ CASES = {
         delta = -1.75 | correct ;; g(a) = (3a/4 - 7/4)^2 + (a/4 + 7/4)^2 | correct ;; alpha = 1 | correct
         iteration 2: ;; y = (0, 1) | correct ;; alpha = 2/4 | correct
         answer: ;; point = (0.5, 0.5) | correct ;; value = 9/2 | correct ;; kind = global minimum | correct"""),
+    "trial values": (TRIANGLE, """g(0) = 49/8 | correct ;; g(1) = f(1, 0) = 5 | correct ;; g'(0) = -7/4 < 0 | correct
+        g(1/3) = 5.61 | rounded ;; g'(7/5) = 0 | correct ;; g(1/2) = 5 | wrong ;; g(0) = 6 = 49/8 | wrong link
+        g'(1) = -1/2 > 0 | wrong inequality ;; g(0.33) = 101/18 | undecided rounded-step ;; alpha = 1 | correct"""),
+    "trial after a slip": (TRIANGLE, "direction = (3/4, 1/4) | wrong sign ;; g(1) = 13/4 | follow-through"),
+    "trial after another tie": (ON_A_TIE, "g(1) = 3 | correct ;; next = (0, 1) | correct"),
     "nested radical": (ON_A_DISC, "y = ((1 - sqrt(3 + 2sqrt(2)))/2, 1/sqrt(2)) | correct"),
     "close is not equal": (ON_A_DISC, "y = (-470832/665857, 470832/665857) | wrong"),
     "other tied vertex": (TRIANGLE, """y = (0, 1) | correct ;; next = (0, 1) | correct

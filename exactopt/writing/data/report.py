@@ -18,7 +18,7 @@ from exactopt.writing.data.common import Json, Numbers, heading
 from exactopt.writing.sheets.report import Row
 from exactopt.writing.style import Style
 
-_SCALARS = ("f", "delta", "gap", "zeta", "beta", "alpha", "largest", "value", "distance")
+_SCALARS = ("g", "slope", "f", "delta", "gap", "zeta", "beta", "alpha", "largest", "value", "distance")
 
 
 def expected_value(judgement: Judgement) -> Any:

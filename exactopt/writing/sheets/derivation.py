@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from exactopt.checking.claims import Claim, Key
+from exactopt.checking.fitting import FUNCTIONS
 from exactopt.checking.scheme import (
     Accelerated,
     FrankWolfe,
@@ -67,6 +68,8 @@ def line_name(pen: Pen, claim: Claim) -> Math:
             if claim.name == "point"
             else pen.math(f"<lam>_{{{claim.part + 1}}}")
         )
+    if claim.at is not None and claim.name in FUNCTIONS:
+        return pen.math(_NAMES[claim.name], a=pen.expression(claim.at.entries[0]))
     if claim.k is None:
         return pen.math(_IN_AN_ANSWER.get(claim.name, "<lam>"))
     return _name(pen, (claim.k, claim.name))
