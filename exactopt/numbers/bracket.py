@@ -21,6 +21,13 @@ def ball_sign(ball: arb) -> int:
     return 1 if ball > 0 else -1 if ball < 0 else 0
 
 
+def power(ball: arb, exponent: int) -> arb:
+    """Arb's `**` gives NaN for a ball around an exact 0, though every point of it has a whole power."""
+    if exponent > 0 and ball.mid().is_zero():
+        return arb(0, (ball.rad() ** exponent).upper())
+    return ball**exponent
+
+
 def to_rational(point: arb) -> fmpq:
     """The value of a ball of radius zero."""
     mantissa, exponent = point.man_exp()

@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 
 from flint import arb, fmpq, fmpq_poly
 
-from exactopt.numbers.bracket import apply, precision
+from exactopt.numbers.bracket import apply, power, precision
 
 
 class Atom:
@@ -105,7 +105,7 @@ class Form:
             for (m, powers), c in self.terms.items():
                 term = arb(c) if m == 1 else arb(m).sqrt() * c
                 for atom, exponent in powers:
-                    term *= atom.enclosure(bits) ** exponent
+                    term *= power(atom.enclosure(bits), exponent)
                 total += term
             return total
 
@@ -175,7 +175,7 @@ def _merge(left: Powers, right: Powers) -> tuple[Powers, Form | None]:
         elif atom.op == "root" and exponent >= len(atom.args) - 1:
             exponents[atom] = 0
             rest *= _reduced_power(atom, exponent)
-    powers = tuple(sorted(((a, e) for a, e in exponents.items() if e), key=lambda power: power[0].rank))
+    powers = tuple(sorted(((a, e) for a, e in exponents.items() if e), key=lambda pair: pair[0].rank))
     return powers, None if rest is ONE else rest
 
 

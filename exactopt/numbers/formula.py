@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from exactopt.errors import DomainError, InputError
-from exactopt.numbers.bracket import ball_sign
+from exactopt.numbers.bracket import ball_sign, power
 from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import PI, Real
 from exactopt.numbers.symbolic import ExactNumber, as_typed
@@ -127,7 +127,7 @@ def _exactly(op: str, args: list[Real], detail: Any) -> Real:
 def _on_balls(op: str, args: list[arb], detail: Any) -> arb:
     ball = args[0]
     if op == "power":
-        return ball**detail
+        return power(ball, detail)
     if op == "radical":
         return ball.sqrt() if detail == 2 else ball.root(detail) if ball > 0 else arb.nan()
     if op in ("max", "min"):

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactopt.numbers.bracket import ball_sign, precision
+from exactopt.numbers.bracket import ball_sign, power, precision
 from exactopt.numbers.form import Atom, Form
 from exactopt.numbers.node import Node
 
@@ -143,6 +143,6 @@ class Expression:
                 term = arb(c)
                 for ball, exponent in zip(balls, exponents):
                     if exponent:
-                        term *= ball if exponent == 1 else ball**exponent
+                        term *= ball if exponent == 1 else power(ball, exponent)
                 total += term
         return not ball_sign(total)
