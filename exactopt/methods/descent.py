@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
+from exactopt.errors import Undecided
 from exactopt.methods.records import Update, Visit
 from exactopt.methods.setup import Events, Setup
 from exactopt.numbers.linear import Vector, dot, scale, subtract, tidied
@@ -55,5 +57,14 @@ def descend(
         yield Update(visit, step, x)
         visit = arrive(setup, k, x)
         if step.flat:
-            # g'(α) = ∇f(x⁺)ᵀd, which is how a run ends whose optimum lies on this line.
-            record_zero(zip(visit.gradient, line.d))
+            _record_flat(visit.gradient, line.d)
+
+
+def _record_flat(gradient: Vector, d: Vector) -> None:
+    """g'(α) = ∇f(x⁺)ᵀd = 0, which is how a run ends whose optimum lies on this line."""
+    record_zero(zip(gradient, d))
+    moving = [partial for partial, entry in zip(gradient, d) if entry.q != 0]
+    if len(moving) == 1:
+        # Along an axis that makes one partial zero. Proved now it takes one move, and keeps later numbers short.
+        with suppress(Undecided):
+            moving[0].sign(most_bits=512)

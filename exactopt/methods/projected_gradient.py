@@ -14,12 +14,12 @@ from exactopt.steps.line import Step
 from exactopt.steps.prescribed import evaluate
 
 
-def project_step(setup: Setup, visit: Visit, length: Real) -> Visit:
-    """y = P(x - length ∇f), where length = 1/γ."""
+def project_step(setup: Setup, visit: Visit, length: Real, optimal: bool = False) -> Visit:
+    """y = P(x - length ∇f), where length = 1/γ. An x that is known to be `optimal` is its own y."""
     sign = setup.problem.sign
     z = along(visit.x, -length * sign, visit.gradient)
     found = setup.problem.feasible_set.project(z)
-    visit = towards(replace(visit, z=z), found.point, found.reasoning)
+    visit = towards(replace(visit, z=z), visit.x if optimal else found.point, found.reasoning)
     assert visit.direction is not None and visit.delta is not None
     zeta = visit.delta + dot(visit.direction, visit.direction) * sign / (length * 2)
     return replace(visit, zeta=zeta, stationary=not any(visit.direction))

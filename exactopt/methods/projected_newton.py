@@ -12,7 +12,7 @@ from exactopt.methods.projected_gradient import project_step
 from exactopt.methods.records import Visit
 from exactopt.methods.setup import Events, Method, Setup
 from exactopt.numbers import linear as la
-from exactopt.numbers.linear import Matrix
+from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import HALF, ONE
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.problem import Problem
@@ -21,7 +21,7 @@ from exactopt.sets.quadratic_programme import convexified
 from exactopt.sets.section import restrict
 
 
-def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
+def direct(setup: Setup, visit: Visit, hessian: Matrix, optimal: bool = False) -> Visit:
     region = setup.problem.feasible_set
     curvature = tuple(cost(setup, row) for row in hessian)
     kind = la.definiteness(restrict(curvature, region.directions))[0]
@@ -31,7 +31,7 @@ def direct(setup: Setup, visit: Visit, hessian: Matrix) -> Visit:
         free = la.kernel([row.a for row in rows if row.equality], region.size)
         kind = la.definiteness(restrict(curvature, free))[0]
     if kind < 1:
-        test = project_step(setup, visit, ONE)
+        test = project_step(setup, visit, ONE, optimal)
         if test.stationary:
             return test
         if kind == 0:
@@ -67,7 +67,17 @@ def _on_an_indefinite_model(setup: Setup, visit: Visit, curvature: Matrix) -> Vi
 
 
 def _events(setup: Setup) -> Events:
-    return descend(setup, lambda visit: direct(setup, visit, setup.problem.f.hessian(visit.x)))
+    f = setup.problem.f
+    target: Vector | None = None
+
+    def follow(visit: Visit) -> Visit:
+        nonlocal target
+        # A quadratic is its own model, so a step all the way to y has reached a global optimum.
+        visit = direct(setup, visit, f.hessian(visit.x), optimal=f.quadratic is not None and visit.x is target)
+        target = visit.y
+        return visit
+
+    return descend(setup, follow)
 
 
 PROJECTED_NEWTON = Method("projected-newton", _events)

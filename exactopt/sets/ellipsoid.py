@@ -92,7 +92,11 @@ class Ellipsoid(ConvexSet):
             stretch = (size / self.level).sqrt()
             multiplier = (stretch - 1) * ratio[0][0]
             equation = Polynomial([ratio[0][0], Real(1)]) ** 2 * self.level - size * ratio[0][0] ** 2
-            return Found(along(self.centre, 1 / stretch, offset), Secular(self, free, size, multiplier, equation))
+            point = along(self.centre, 1 / stretch, offset)
+            if self.size == 1:
+                # An end of the interval, which has a short form however long `free` is.
+                point = self._support((Real(-offset[0].sign()),)).point
+            return Found(point, Secular(self, free, size, multiplier, equation))
         # y - centre = numerators(λ) / determinant(λ)
         determinant, adjugate = la.resolvent(tuple(scale(-1, row) for row in ratio))
         numerators = [Polynomial(entry) for entry in la.transpose([apply(m, apply(ratio, offset)) for m in adjugate])]

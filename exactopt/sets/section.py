@@ -16,7 +16,7 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Matrix, Vector, add, apply, combine, dot, scale, subtract
 from exactopt.numbers.real import ZERO, Real
 from exactopt.sets.base import ConvexSet, EmptySet, Found, Row
-from exactopt.sets.ellipsoid import Ellipsoid
+from exactopt.sets.ellipsoid import Ellipsoid, Secular
 from exactopt.sets.quadratic_programme import nearest
 
 _MOST_PLANES = 5_000
@@ -56,6 +56,12 @@ class _Slice:
 
 def restrict(matrix: Matrix, basis: Sequence[Vector]) -> Matrix:
     return tuple(apply(basis, apply(matrix, v)) for v in basis)
+
+
+def _if_valid(trial: Trial, own: Real, others: Vector) -> Vector | None:
+    if own < 0 or any(m < 0 for m, row in zip(others, trial.active) if not row.equality):
+        return None
+    return la.tidied((own, *others))
 
 
 class Section(ConvexSet):
@@ -114,9 +120,14 @@ class Section(ConvexSet):
         normal = apply(self.ellipsoid.shape, subtract(trial.point, self.ellipsoid.centre))
         columns = [row.a for row in trial.active] + [normal if on_boundary else la.zeros(self.size)]
         found = la.solve(la.transpose(columns), scale(-1, gradient))
-        if found is None or found[-1] < 0 or any(m < 0 for m, row in zip(found, trial.active) if not row.equality):
-            return None
-        return la.tidied((found[-1], *found[:-1]))
+        return None if found is None else _if_valid(trial, found[-1], found[:-1])
+
+    def _completed(self, trial: Trial, gradient: Vector, own: Real) -> Vector | None:
+        """With the slice's `own` multiplier, what is left of the gradient is in the span of the rows, by theorem."""
+        rest = la.along(gradient, own, apply(self.ellipsoid.shape, subtract(trial.point, self.ellipsoid.centre)))
+        rows = [row.a for row in trial.active]
+        others = apply(la.inverse(la.multiply(rows, la.transpose(rows))), apply(rows, rest)) if rows else ()
+        return _if_valid(trial, own, scale(-1, others))
 
     def _search(
         self, solve: Callable[[_Slice, Ellipsoid], Found], hessian: Matrix | None, linear: Vector, greatest: bool = True
@@ -126,10 +137,16 @@ class Section(ConvexSet):
 
         trials = []
         for piece in self._all_slices():
-            point = la.tidied(piece.lift(solve(piece, piece.ellipsoid))) if piece.ellipsoid else piece.origin
+            found = solve(piece, piece.ellipsoid) if piece.ellipsoid else None
+            point = piece.origin if found is None else la.tidied(piece.lift(found))
             broken = next((r for r in self.rows if not any(r is a for a in piece.active) and not r.holds(point)), None)
             trials.append(trial := Trial(piece.active, point, broken))
-            multipliers = None if broken else self._multipliers(trial, gradient(point))
+            if broken:
+                continue
+            if found is not None and isinstance(found.reasoning, Secular):
+                multipliers = self._completed(trial, gradient(point), found.reasoning.multiplier)
+            else:
+                multipliers = self._multipliers(trial, gradient(point))
             # A linear function can tie only where the ellipsoid's own multiplier is zero.
             if multipliers is not None and (hessian is not None or multipliers[0] > ZERO):
                 return Found(point, Planes(self, tuple(trials), trial, multipliers))

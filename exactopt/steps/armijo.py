@@ -14,6 +14,7 @@ from exactopt.steps.line import Line, Step
 
 DEFAULTS = {"b": sp.S.Half, "c": sp.S.Half, "s": sp.S.One}
 _MOST_TRIALS = 2_000
+_MOST_UPHILL_TRIALS = 100
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,14 @@ def armijo(line: Line, choice: StepChoice) -> Step:
     b, c, s = parameters(choice)
     trials, ceiling = [trial(line, b, line.cut(s))], line.cut(ONE)
     growing, cut = trials[0].holds, line.cut(s) != s
-    while len(trials) < _MOST_TRIALS:
+    # Uphill, as Newton's direction can be, every short step fails, so there is no point in shrinking for long.
+    hopeless = not growing and line.delta * line.problem.sign > 0
+    while len(trials) < (_MOST_UPHILL_TRIALS if hopeless else _MOST_TRIALS):
         last = trials[-1]
         if last.holds != growing:
             return Step(trials[-2].a if growing else last.a, Trials(tuple(trials), None, cut))
         if growing and last.a / c > ceiling:
             return Step(last.a, Trials(tuple(trials), ceiling, cut))
         trials.append(trial(line, b, last.a / c if growing else last.a * c))
-    raise Undecided(f"Armijo's rule found no step in {_MOST_TRIALS} trials")
+    cause = "the direction does not improve f, and " if hopeless else ""
+    raise Undecided(f"{cause}Armijo's rule found no step in {len(trials)} trials")

@@ -122,3 +122,29 @@ def test_a_ray_is_searched_far_enough_along_a_short_direction():
     run = eo.steepest_descent(eo.Problem((u**2 + u + sp.exp(4 - u**2)) / 10**6), [-3])
     assert run.status == "stationary"
     assert float(run.point[0]) == pytest.approx(float(sp.nsolve(2 * u + 1 - 2 * u * sp.exp(4 - u**2), -2)))
+
+
+def test_a_corner_of_a_cut_ellipse_is_recognised_after_irrational_steps():
+    rows = [3 * u - 2 * v <= -2, 3 * u**2 + 4 * u * v - 3 * u + 3 * v**2 - 7 * v <= -3]
+    run = eo.accelerated_gradient(eo.Problem(3 * u**2 + (2 * u - v) ** 2 + 2 * (v - 2) ** 2, rows), (1, -3))
+    assert run.conclusion == "global-optimum"
+    assert [sp.expand((row.lhs - row.rhs).subs(zip((u, v), run.point))) for row in rows] == [0, 0]
+
+
+def test_projected_newton_stops_on_the_optimum_of_an_indefinite_quadratic():
+    f = 7 * u * v + 3 * (u + 1) ** 2 + 3 * (v - 1) ** 2 + 2 * (w + 1) ** 2
+    inside = 3 * u**2 + 4 * u * w + 10 * u + 3 * v**2 + 3 * v + 4 * w**2 + 12 * w <= -sp.Rational(25, 4)
+    run = eo.projected_newton(eo.Problem(f, [inside]), (-HALF, 0, -HALF))
+    assert (run.status, len(run.iterations)) == ("stationary", 1)
+    assert "stationary" in run.text()
+
+
+def test_a_zigzag_along_the_axes_keeps_its_zeros():
+    f = (u - 1) ** 2 / 2 + (2 * u + v) ** 2 / 4 + (v - 1) ** 2 / 4 + 3 / (u**2 + v**2 + 1)
+    run = eo.steepest_descent(eo.Problem(f), (HALF, 0), iterations=12)
+    assert [update.direction.index(0) for update in run.iterations] == [1, 0] * 6
+
+
+def test_armijo_says_when_newton_points_uphill():
+    run = eo.newton(eo.Problem(sp.cos(u)), [HALF], step="armijo b=1/4")
+    assert run.status == "undecided" and "does not improve f" in " ".join(run.text().split())
