@@ -1,12 +1,99 @@
+"""A small batch of the differential test, and proof that it is broad, independent and able to fail."""
+
+import subprocess
+import sys
 from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
-from reference import SETS, compare
+import reference
+from reference import FAULTS, compare
+from twin.exercises import SETS, random_exercise
+
+from exactopt import InputError, Undecided
+from exactopt.methods import accelerated_gradient, driver, projected_gradient
+from exactopt.methods.registry import ITERATIVE
+from exactopt.numbers.real import Real
+from exactopt.steps.line import Step
+from exactopt.steps.rules import RULES
+from exactopt.writing.data import common
+
+
+def exercises(method, count):
+    return map(random_exercise, range(list(SETS).index(method), count * len(SETS), len(SETS)))
 
 
 @pytest.mark.parametrize("method", SETS)
 def test_random_exercises_agree_with_the_reference(method):
-    first = list(SETS).index(method)
-    results = [compare(seed) for seed in range(first, 4 * len(SETS), len(SETS))]
-    assert [details for verdict, details in results if verdict in ("wrong", "undecided")] == []
-    assert Counter(verdict for verdict, _ in results)["agreed"] >= 3
+    results = [compare(exercise) for exercise in exercises(method, 6)]
+    assert [result for result in results if result[0] in (*FAULTS, "refused", "undecided")] == []
+    assert Counter(verdict for verdict, _ in results)["agreed"] >= 4
+
+
+def test_the_exercises_cover_every_method_and_rule():
+    assert set(SETS) == set(ITERATIVE)
+    drawn = list(exercises("projected-gradient", 100))
+    rules = {exercise.options["step"].split()[0] for exercise in drawn}
+    assert {rule if rule[0].isalpha() else "formula" for rule in rules} == set(RULES)
+    assert {exercise.set_kind for exercise in drawn} == set(SETS["projected-gradient"])
+    forms = {(e.sense, "gamma" in e.options, e.options["step"] == "1/8") for e in drawn}
+    assert {(1, False, True), (-1, False, True), (1, True, False), (-1, True, False)} <= forms
+
+
+def test_the_twin_runs_without_exactopt():
+    code = (
+        "import sys; sys.modules['exactopt'] = sys.modules['flint'] = None\n"
+        "from twin.exercises import random_exercise; from twin.methods import Reference\n"
+        "for seed in range(9): Reference(random_exercise(seed)).run()"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=Path(reference.__file__).parent, check=True)
+
+
+def nudged(step):
+    return replace(step, alpha=step.alpha * (1 - Real(1, 10**30)), flat=False) if isinstance(step, Step) else step
+
+
+@pytest.mark.parametrize(
+    ("method", "module", "name", "spoil"),
+    [
+        ("accelerated-gradient", accelerated_gradient, "momentum", lambda beta: -beta),
+        ("projected-gradient", projected_gradient, "project_step", lambda visit: replace(visit, zeta=visit.delta)),
+        ("frank-wolfe", driver, "_ending", lambda status: status and "stationary"),
+        ("rosen", common, "form_text", lambda text: f"{text} + 1/10**30"),
+        ("steepest-descent", RULES, "exact", nudged),
+    ],
+)
+def test_a_spoiled_product_is_caught(method, module, name, spoil, monkeypatch):
+    names = module if isinstance(module, dict) else vars(module)
+    honest = names[name]
+    monkeypatch.setitem(names, name, lambda *arguments: spoil(honest(*arguments)))
+    assert any(compare(exercise)[0] == "wrong" for exercise in exercises(method, 20))
+
+
+def test_a_false_conclusion_is_caught(monkeypatch):
+    def boast(trace):
+        trace.conclusion = "global-optimum" if trace.status == "stationary" else "unfinished"
+
+    monkeypatch.setattr(driver, "_conclude", boast)
+    saddles = (exercise for exercise in exercises("newton", 100) if exercise.objective_kind == "indefinite")
+    assert any(compare(exercise) == ("wrong", "the conclusion global-optimum is false") for exercise in saddles)
+
+
+@pytest.mark.parametrize(
+    ("error", "verdict", "status"),
+    [
+        (Undecided("open"), "undecided", 0),
+        (InputError("no"), "refused", 0),
+        (KeyError(), "crashed", 1),
+        (reference.TooSlow(), "slow", 1),
+    ],
+)
+def test_the_batch_counts_each_outcome_apart(error, verdict, status, monkeypatch, capsys):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(driver, "_iterate", fail)
+    assert reference.main(["0", "2", "--seconds", "0"]) == status
+    counts = capsys.readouterr().out
+    assert f" 2 {verdict}:" in counts and " 0 agreed:" in counts

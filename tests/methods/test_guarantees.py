@@ -4,7 +4,9 @@ import random
 
 import pytest
 import sympy as sp
-from reference import BOUNDED, Exercise, Reference, dot, mp, random_objective, random_set, vector
+from twin.arithmetic import dot, mp, vector
+from twin.exercises import BOUNDED, Exercise, random_objective, random_set
+from twin.methods import Reference
 
 import exactopt as eo
 from exactopt.methods.guarantees import NoGuarantee

@@ -4,7 +4,9 @@ import random
 
 import pytest
 import sympy as sp
-from reference import BOUNDED, CONVEX, Region, mp, random_set, vector
+from twin.arithmetic import mp, vector
+from twin.exercises import BOUNDED, CONVEX, random_set
+from twin.regions import Region
 
 from exactopt import InputError, Problem
 from exactopt.numbers import linear as la
