@@ -8,6 +8,7 @@ from functools import cached_property, reduce
 
 import sympy as sp
 
+from exactopt.analysis.factoring import factor_if_quick
 from exactopt.numbers import linear as la
 from exactopt.numbers.calculus import Guard, as_quadratic, is_polynomial, symbols_of
 from exactopt.numbers.formula import Formula, from_sympy
@@ -180,7 +181,7 @@ def factored(term: sp.Expr) -> sp.Expr:
     parts = (part for power in term.atoms(sp.exp, sp.Pow) for part in sp.Add.make_args(sp.expand(power.exp)))
     weights = (part.as_coeff_Mul(rational=True)[0] for part in parts)
     cheap = all(max(abs(weight.p), weight.q) <= _HIGHEST_FACTORED_POWER for weight in weights)
-    return sp.factor(term) if cheap else term
+    return factor_if_quick(term) if cheap else term
 
 
 def _wave(angle: Range) -> Range:

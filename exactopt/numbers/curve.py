@@ -48,6 +48,10 @@ class Curve:
 
     def zeros(self, low: Real, high: Real, guesser: Guesser = guesses) -> list[Real]:
         """All zeros in [low, high], in increasing order. The function must be smooth there."""
+        factors = [factor for factor in sp.Mul.make_args(self.expression) if factor.func is not sp.exp]
+        if not any(self.variable in symbols_of(factor) for factor in factors) and self(low):
+            # An exponential has no zero, but over a long interval no ball is narrow enough to show it.
+            return []
         known = [end for end in (low, high) if self.vanishes_at(end)]
         for guess in candidates(self.expression, self.variable):
             if closed_form(guess) and low < guess < high and guess not in known and self.vanishes_at(guess):

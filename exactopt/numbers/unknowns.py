@@ -104,7 +104,8 @@ class Expression:
     @property
     def weight(self) -> int:
         """Roughly what it costs to handle, in small terms."""
-        bits = self.poly.leading_coefficient().height_bits() if self else 0
+        # The leading coefficient alone would not do: a monic polynomial can have huge others.
+        bits = max(self.poly.coefficient(i).height_bits() for i in (0, len(self.poly) - 1)) if self else 0
         return len(self.poly) * (1 + bits // 1_000 + len(self.unknowns) // 16)
 
     def cancelled(self, denominator: Expression) -> tuple[Expression, Expression]:

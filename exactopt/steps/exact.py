@@ -122,7 +122,7 @@ def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
             break
         if profile.slope(reach) * sign > 0 and (step := _by_convexity(profile, reach)):
             return step
-    for reach in _reaches(profile.line):
+    for reach in reaches(profile.line):
         if fault := profile.first_break(reach):
             return _before_a_break(profile, *fault)
         search = _compare(profile, reach, with_end=False)
@@ -135,7 +135,7 @@ def _on_a_ray(profile: Profile, g: Curve) -> Step | NoMinimum:
     raise Undecided("the behaviour of g(a) for large a could not be settled; `step: first-stationary` does not need it")
 
 
-def _reaches(line: Line) -> Iterator[Real]:
+def reaches(line: Line) -> Iterator[Real]:
     """Late in a run the direction is short, and g shows its last behaviour only once a d is large."""
     yield from RAY_REACHES
     length = accurate_ball(dot(line.d, line.d), 8)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from exactopt.errors import Undecided
 from exactopt.numbers.curve import Curve
 from exactopt.steps.choice import StepChoice
-from exactopt.steps.exact import RAY_REACHES, Search, exact, roots_of
+from exactopt.steps.exact import Search, exact, reaches, roots_of
 from exactopt.steps.line import Line, NoMinimum, Step
 from exactopt.steps.profile import Profile
 
@@ -23,7 +23,7 @@ class FirstRoot:
 def first_stationary(line: Line, choice: StepChoice) -> Step | NoMinimum:
     profile = Profile(line)
     open_ended = line.limit is None and isinstance(profile.g, Curve)
-    for reach in RAY_REACHES if open_ended else (line.limit,):
+    for reach in reaches(line) if open_ended else (line.limit,):
         fault = profile.first_break(reach)
         search = roots_of(profile, profile.short_of(fault[0]) if fault else reach)
         if positive := [root for root in search.roots if root]:
@@ -35,5 +35,5 @@ def first_stationary(line: Line, choice: StepChoice) -> Step | NoMinimum:
     # g is monotone as far as it was searched; the exact search says how it ends.
     ending = exact(line, choice)
     if isinstance(ending, Step) and not (ending.flat and line.convex):
-        raise Undecided("g' was found to have no positive root, so the rule first-stationary gives no step")
+        raise Undecided("no positive root of g' was found, so the rule first-stationary gives no step")
     return ending

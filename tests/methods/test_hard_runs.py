@@ -147,4 +147,15 @@ def test_a_zigzag_along_the_axes_keeps_its_zeros():
 
 def test_armijo_says_when_newton_points_uphill():
     run = eo.newton(eo.Problem(sp.cos(u)), [HALF], step="armijo b=1/4")
-    assert run.status == "undecided" and "does not improve f" in " ".join(run.text().split())
+    assert run.status == "undecided" and "does not improve f" in run._doubt
+
+
+@pytest.mark.parametrize("f", [sp.sin(u) - u / 2, sp.sin(u) + u**2 / 9])
+def test_the_first_stationary_point_does_not_depend_on_the_scale_of_f(f):
+    plain, faint = (eo.steepest_descent(eo.Problem(f / n), [3], step="first-stationary") for n in (1, 10**5))
+    assert plain.status == faint.status == "stationary"
+    assert float(faint.point[0]) == pytest.approx(float(plain.point[0]), rel=1e-14)
+
+
+def test_an_exponential_has_no_first_stationary_point():
+    assert eo.steepest_descent(eo.Problem(sp.exp(v - 3 * u)), (-1, 0), step="first-stationary").status == "not-attained"

@@ -24,7 +24,7 @@ SETS = {
     "newton-raphson": ("space",),
 }
 QUADRATIC = ("quadratic", "quadratic", "flat", "indefinite")
-CURVED = ("quartic", "cubic", "valleys", "exponential", "root", "softplus", "logarithm", "wave", "bump")
+CURVED = ("quartic", "cubic", "valleys", "exponential", "root", "softplus", "logarithm", "wave", "faint", "bump")
 SEARCHES = (*["exact"] * 4, "first-stationary", "armijo b=1/2 c=1/2 s=1", "armijo b=1/4 c=1/3 s=1/9", "short")
 FORMULAS = ("1/8", "2/(k+2)", "1/L")
 
@@ -147,6 +147,7 @@ def random_objective(rng, kind, x):
         "softplus": (f + n * sp.log(sp.exp(u) + sp.exp(v)), None),
         "logarithm": (f / 4 + n * sp.log(1 + u**2 + v**2), None),
         "wave": (f / 2 + n * sp.sin(2 * u) + sp.cos(u + v), None),
+        "faint": ((f / 2 + n * sp.sin(2 * u)) / 10**5, None),
         "bump": (f / 4 + n / (1 + u**2 + v**2), None),
         "entropy": (f / 4 + (u + 6) * sp.log(u + 6) - n * sp.log(v + 6), None),
         "fading": (rng.choice((1 / (1 + u**2 + n * v**2), sp.exp(u - n * v))), None),

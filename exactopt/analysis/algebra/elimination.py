@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import sympy as sp
 
+from exactopt.analysis.factoring import factor_if_quick
 from exactopt.analysis.ranges import Range
 from exactopt.numbers.calculus import derivative, symbols_of
 
@@ -21,7 +22,7 @@ def alternatives(equation: sp.Expr, unknowns: Collection[sp.Symbol], bounds: Bou
     if top == 0:
         return None
     found = []
-    factored = sp.factor_terms(top) if top.has(sp.exp) else sp.factor(top)
+    factored = sp.factor_terms(top) if top.has(sp.exp) else factor_if_quick(top)
     for factor in sp.Mul.make_args(factored):
         base = factor.base if factor.is_Pow and factor.exp.is_positive else factor
         if not bounds(base).avoids_zero:
