@@ -53,8 +53,12 @@ def _on_an_indefinite_model(setup: Setup, visit: Visit, curvature: Matrix) -> Vi
     from exactopt.analysis.kkt.solution import solve
 
     problem = setup.problem
-    offsets = [symbol - to_sympy(value) for symbol, value in zip(problem.variables, visit.x)]
-    slopes = (affine(la.scale(HALF, row), c, offsets) for row, c in zip(curvature, cost(setup, visit.gradient)))
+    x, gradient = visit.x, visit.gradient
+    if problem.f.quadratic is not None:
+        # The model is f wherever it is taken, and at the origin its coefficients are short.
+        x, gradient = la.zeros(len(x)), problem.f.quadratic.linear
+    offsets = [symbol - to_sympy(value) for symbol, value in zip(problem.variables, x)]
+    slopes = (affine(la.scale(HALF, row), c, offsets) for row, c in zip(curvature, cost(setup, gradient)))
     model = Problem(
         sp.Add(*(slope * offset for slope, offset in zip(slopes, offsets))), problem.constraints, problem.variables
     )

@@ -159,3 +159,10 @@ def test_the_first_stationary_point_does_not_depend_on_the_scale_of_f(f):
 
 def test_an_exponential_has_no_first_stationary_point():
     assert eo.steepest_descent(eo.Problem(sp.exp(v - 3 * u)), (-1, 0), step="first-stationary").status == "not-attained"
+
+
+def test_short_steps_on_an_indefinite_quadratic_keep_one_target():
+    f, disc = 7 * u * v + (u + v) ** 2 + (u - 1) ** 2 + 2 * (v - 1) ** 2, (u + 1) ** 2 + (v - 1) ** 2 <= 5 * HALF / 2
+    run = eo.projected_newton(eo.Problem(f, [disc]), (-1, HALF), step="1/3", iterations=8)
+    assert run.status == "iteration-limit"
+    assert len({tuple(map(float, update.y)) for update in run.iterations}) == 1
