@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactopt.numbers.bracket import ball_sign, precision
+from exactopt.numbers.bracket import ball_sign, power, precision
 from exactopt.numbers.form import Atom, Form
 from exactopt.numbers.node import Node
 
@@ -104,7 +104,8 @@ class Expression:
     @property
     def weight(self) -> int:
         """Roughly what it costs to handle, in small terms."""
-        bits = self.poly.leading_coefficient().height_bits() if self else 0
+        # The leading coefficient alone would not do: a monic polynomial can have huge others.
+        bits = max(self.poly.coefficient(i).height_bits() for i in (0, len(self.poly) - 1)) if self else 0
         return len(self.poly) * (1 + bits // 1_000 + len(self.unknowns) // 16)
 
     def cancelled(self, denominator: Expression) -> tuple[Expression, Expression]:
@@ -143,6 +144,6 @@ class Expression:
                 term = arb(c)
                 for ball, exponent in zip(balls, exponents):
                     if exponent:
-                        term *= ball if exponent == 1 else ball**exponent
+                        term *= ball if exponent == 1 else power(ball, exponent)
                 total += term
         return not ball_sign(total)
