@@ -25,6 +25,7 @@ from exactopt.exams.writer import Writer
 from exactopt.methods.settings import Settings, Stop
 from exactopt.numbers.calculus import symbols_of
 from exactopt.problem import Problem, exact_expression, in_order, natural_order
+from exactopt.reading import size
 from exactopt.reading.keys import HEADING_KEYS
 from exactopt.reading.paper import read_paper
 from exactopt.results.analysis import Analysis, Optimality
@@ -98,6 +99,12 @@ def make_settings(method: str, problem: Problem, options: dict[str, Any], **fixe
             raise InputError(f"there is no option {name!r}; there are {', '.join(_READERS)}")
         elif value is not None:
             fixed[name] = _READERS[name](value)
+    if isinstance(problem, Problem):
+        # Formulas from Python have not been through the reader's limits.
+        sides = [side for constraint in problem.constraints for side in (constraint.left, constraint.right)]
+        for formula in (problem.objective, *sides, *fixed.get("equations", ())):
+            if formula is not None:
+                size.checked(formula)
     return Settings(method, **fixed)
 
 
@@ -170,7 +177,7 @@ def linear(problem: Problem, *, ties: str | None = None) -> Solution:
 
 def kkt(problem: Problem) -> Analysis:
     """All KKT points, what each is, and the optimum or the proof that there is none."""
-    return cast(Analysis, solve(problem, Settings("kkt")))
+    return cast(Analysis, solve(problem, make_settings("kkt", problem, {})))
 
 
 def optimality(problem: Problem, point: Any) -> Optimality:

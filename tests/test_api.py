@@ -181,3 +181,11 @@ def test_errors(call, mentions):
 def test_every_export_exists():
     assert all(callable(getattr(eo, name)) for name in eo.__all__)
     assert not hasattr(eo, "frank_wolf")
+
+
+@pytest.mark.parametrize("solve", [eo.kkt, lambda problem: eo.frank_wolfe(problem, (0, 0))])
+def test_the_limits_hold_for_formulas_from_python(solve):
+    huge = (u + v + 1) ** 100_000
+    for problem in (eo.Problem(huge, [u**2 + v**2 <= 1]), eo.Problem(u, [huge <= 1])):
+        with pytest.raises(eo.InputError, match="degree is past the limit"):
+            solve(problem)

@@ -51,6 +51,15 @@ class Trace:
         return None if self.setup.problem.objective is None else self.setup.problem.f.value_or_none(self.point)
 
     @property
+    def stuck_uphill(self) -> bool:
+        """Whether the step rule gave up on a direction in which f gets worse, as Newton's can be."""
+        if self.status != "undecided" or self.out_of_time or self.last is None or self.last.delta is None:
+            return False
+        with suppress(Undecided):
+            return self.last.delta.sign() == self.setup.problem.sign
+        return False
+
+    @property
     def k(self) -> int:
         return self.setup.first_index + len(self.updates)
 

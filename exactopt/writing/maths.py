@@ -63,18 +63,22 @@ def vanishing(part: Math) -> Math:
     return math(part, r"\approx 0" if part.rounded else "= 0")
 
 
-def is_sum(part: Math) -> bool:
+def _outside_brackets(signs: str, tex: str) -> bool:
     depth = 0
-    for character in part.tex.removeprefix("-").replace(r"\begin", "(").replace(r"\end", ")"):
+    for character in tex.replace(r"\begin", "(").replace(r"\end", ")"):
         depth += (character in "({[") - (character in ")}]")
-        if character in "+-" and not depth:
+        if character in signs and not depth:
             return True
     return False
 
 
+def is_sum(part: Math) -> bool:
+    return _outside_brackets("+-", part.tex.removeprefix("-"))
+
+
 def factor(part: Math) -> Math:
     """Fit to stand in a product."""
-    return wrap("(", part, ")") if part.tex.startswith("-") or is_sum(part) or r"\cdot" in part.tex else part
+    return wrap("(", part, ")") if _outside_brackets("+-·", part.tex.replace(r"\cdot", "·")) else part
 
 
 def times(left: Math, right: Math) -> Math:

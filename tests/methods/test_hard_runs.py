@@ -148,6 +148,8 @@ def test_a_zigzag_along_the_axes_keeps_its_zeros():
 def test_armijo_says_when_newton_points_uphill():
     run = eo.newton(eo.Problem(sp.cos(u)), [HALF], step="armijo b=1/4")
     assert run.status == "undecided" and "does not improve f" in run._doubt
+    sheet = " ".join(run.text().split())
+    assert "this is not a direction of descent" in sheet and "The step rule found no step" in sheet
 
 
 @pytest.mark.parametrize("f", [sp.sin(u) - u / 2, sp.sin(u) + u**2 / 9])

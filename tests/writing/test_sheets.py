@@ -147,3 +147,8 @@ def test_a_half_disc_is_described_as_part_of_a_disc():
     text = " ".join(sheet.split())
     assert "of the disc with centre m = (1, 0) and radius r = 2" in text
     assert "y − z + λ(y − m) + ∑ᵢ μᵢaᵢ = 0" in text and "with λ = 1 and μ₁ = 1" in text
+
+
+def test_a_vector_of_tiny_numbers_gets_one_pair_of_brackets():
+    text = eo.loads("min -x^2 + y^2 + x^4/10\nmethod: newton\nstart: (1/2, 0)").solve().text()
+    assert "10⁻³⁹, 0) + (−4.09999 · 10⁻³⁹, 0) " in text

@@ -63,6 +63,8 @@ def conclude(pen: Pen, trace: Trace) -> None:
         test = math(equation(measure(pen, setup, stop), shown), "<" if stop.strict else r"\le", bound)
         pen.k = trace.k
         pen.say("result.tolerance", test=test)
+    elif trace.stuck_uphill:
+        pen.say("result.no-step")
     elif trace.status == "undecided":
         pen.say("result.out-of-time" if trace.out_of_time else "result.undecided")
     elif value is None:

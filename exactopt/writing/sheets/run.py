@@ -75,9 +75,9 @@ def run_sheet(trace: Trace, style: Style) -> Document:
 
 
 def _ends_on_a_test(trace: Trace) -> bool:
-    return trace.status not in ("iteration-limit", "undecided") and (
-        trace.met is None or trace.met[0].quantity == "gap"
-    )
+    if trace.status in ("iteration-limit", "undecided"):
+        return trace.stuck_uphill
+    return trace.met is None or trace.met[0].quantity == "gap"
 
 
 def state_run(pen: Pen, setup: Setup) -> None:
