@@ -1,6 +1,6 @@
 """One measurement, in a process of its own: python benchmarks/measure.py exactopt|sympy CASE
 
-Each side first works an unrelated exercise, so that its lazy imports are done. SymPy's cache is then cleared.
+Each side first works unrelated exercises, so that its lazy imports are done. SymPy's cache is then cleared.
 exactopt's own caches hold nothing of the case.
 """
 
@@ -14,6 +14,8 @@ from cases import ALL, Case
 from sympy.core.cache import clear_cache
 
 WARM_UP = Case("(p - 7)**2 + 3*(q - 11)**2", ("p**2 + q**2 <= 9",), "0, 0", 1)
+# The KKT analysis is imported by the first run that stops at a stationary point and is not convex.
+NOT_CONVEX = Case("-p**2", ("p >= -7", "p <= 11"), "1", 1)
 PLAIN_WARM_UP = Case("(u - 7)**2 + (v - 14)**2", ("u**2 + v**2 <= 1",), "0, 0", 1)
 
 
@@ -26,7 +28,8 @@ def begin() -> float:
 def with_exactopt(case: Case) -> dict:
     import exactopt as eo
 
-    eo.loads(WARM_UP.text).solve().latex()
+    for unrelated in (WARM_UP, NOT_CONVEX):
+        eo.loads(unrelated.text).solve().latex()
     began = begin()
     run = eo.loads(case.text).solve()
     point = run.point if case.start else ()

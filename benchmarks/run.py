@@ -21,7 +21,7 @@ Rows = Iterator[tuple[object, ...]]
 
 
 def measure(side: str, name: str, options: argparse.Namespace) -> dict | None:
-    """The median of the repeats, each in a new process. None if one runs out of time; an `error` if one fails."""
+    """The quickest of the repeats, each in a new process. None if one runs out of time; an `error` if one fails."""
     command, found = [sys.executable, HERE / "measure.py", side, name], []
     for _ in range(options.repeats):
         try:
@@ -30,7 +30,7 @@ def measure(side: str, name: str, options: argparse.Namespace) -> dict | None:
             return None
         if "error" in found[-1]:
             return found[-1]
-    return sorted(found, key=lambda result: result["seconds"])[len(found) // 2]
+    return found[0] | {key: min(result[key] for result in found) for key in {"seconds", "with_sheet"} & found[0].keys()}
 
 
 def milliseconds(result: dict | None, key: str = "seconds") -> str:
@@ -109,10 +109,10 @@ def command(options: argparse.Namespace) -> Rows:
             began = perf_counter()
             subprocess.check_output([sys.executable, *arguments])
             times[name].append(perf_counter() - began)
-    medians = [statistics.median(seconds) for seconds in times.values()]
+    least = [min(seconds) for seconds in times.values()]
     yield "command", "ms", "ratio"
-    for name, seconds in zip(commands, medians):
-        yield name, round(seconds * 1000), f"{seconds / medians[0]:.2f}"
+    for name, seconds in zip(commands, least):
+        yield name, round(seconds * 1000), f"{seconds / least[0]:.2f}"
 
 
 SUITES = {
@@ -130,7 +130,7 @@ SUITES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
-    parser.add_argument("--repeats", type=int, default=3, help="measurements to take the median of (3)")
+    parser.add_argument("--repeats", type=int, default=5, help="measurements to take the quickest of (5)")
     parser.add_argument("--limit", type=float, default=30, help="seconds for each process (30)")
     options = parser.parse_args()
     if unknown := [name for name in options.suites if name not in SUITES]:
