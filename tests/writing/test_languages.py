@@ -1,6 +1,7 @@
 """Every language has every phrase, with the same fields and formulas."""
 
 import re
+import shutil
 import subprocess
 import unicodedata
 from collections import Counter
@@ -35,6 +36,7 @@ def test_no_sentence_is_left_in_english(language):
     assert [key for key, text in phrases("en").items() if other[key] == text and len(words[key]) > 1] == []
 
 
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
 @pytest.mark.parametrize("engine", ["pdflatex", "lualatex", "xelatex"])
 def test_greek_with_a_figure_can_be_read_back(engine, tmp_path):
     run = eo.loads("title: σύνολο προς λύση\nmin u^2 + v^2\ns.t. u + v >= 1").solve()

@@ -156,7 +156,9 @@ def _valley(model: Model, local: Local, second: SecondOrder | None, budget: Budg
         for formula, weight in zip(gradients[1:], weights):
             slope = [a + b * Series(weight) for a, b in zip(slope, expand(formula, path))]
         residual = [s.coefficients[order] for s in (*slope, *(expand(c.g.formula, path)[0] for c, _ in binding))]
-        step = la.tidied(la.scale(-1, la.apply(inverse, [*residual, ZERO])))
+        step = la.scale(-1, la.apply(inverse, [*residual, ZERO]))
+        # Where the point has no closed form, proving a guess costs far more than it saves.
+        step = la.tidied(step) if all(map(closed_form, local.x)) else step
         terms = terms if order == 1 else [*terms, step[:size]]
         weights = [[*weight, value] for weight, value in zip(weights, step[size:])]
     change = expand(model.f.formula, _along(local.x, terms))[0].first_change()
