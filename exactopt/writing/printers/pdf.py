@@ -21,7 +21,8 @@ def to_pdf(latex: str) -> bytes:
     if engine is None:
         raise InputError(
             "a PDF needs pdflatex, lualatex or xelatex, and none is on the PATH. Install TeX Live, MacTeX or MiKTeX "
-            "(on Debian or Ubuntu: apt install texlive-latex-recommended), or write a .tex file instead"
+            "(on Debian or Ubuntu: apt install texlive-latex-recommended texlive-pictures), "
+            "or write a .tex file instead"
         )
     name = Path(engine).stem
     with tempfile.TemporaryDirectory(prefix="exactopt-") as directory:
