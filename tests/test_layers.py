@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 LAYERS = (
-    *("limits", "errors", "files", "numbers", "sets", "problem", "analysis", "steps", "methods", "checking"),
+    *("limits", "record", "errors", "files", "numbers", "sets", "problem", "analysis", "steps", "methods", "checking"),
     *("reading", "writing", "results", "solving", "exams", "api", "command", "cli", "__init__", "__main__"),
 )
 

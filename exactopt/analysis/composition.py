@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import sympy as sp
 
 from exactopt.analysis.ranges import Ranges
 from exactopt.numbers import linear as la
 from exactopt.numbers.calculus import as_quadratic, derivative, guards, symbols_of
 from exactopt.numbers.formula import from_sympy
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Piece:
     """`term` is convex by `rule` (concave, if that was asked), and strictly so along any line that is not
     orthogonal to all of `normals`."""

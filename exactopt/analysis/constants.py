@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 from exactopt.errors import InputError
@@ -10,9 +9,10 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.real import ZERO, Real
 from exactopt.problem import Problem
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Spectrum:
     """The extreme eigenvalues of a constant Hessian. `characteristic` is kept where a reader would want it."""
 

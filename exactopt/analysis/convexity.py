@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, islice
 
@@ -19,6 +18,7 @@ from exactopt.numbers.formula import Formula
 from exactopt.numbers.function import Function
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import HALF, Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Found
 from exactopt.sets.section import restrict
 
@@ -26,7 +26,7 @@ _MOST_SAMPLES = 14
 _LARGEST_BY_MINORS = 3
 
 
-@dataclass(frozen=True)
+@record
 class ConstantHessian:
     """`reduced` is the Hessian on `basis`, the set's directions, if only that one has the right sign."""
 
@@ -35,24 +35,24 @@ class ConstantHessian:
     basis: tuple[Vector, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class DiagonalHessian:
     entries: tuple[sp.Expr, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Minors:
     """The principal minors of side · Hessian, none of them negative on the set."""
 
     minors: tuple[sp.Expr, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Pieces:
     pieces: tuple[Piece, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Chord:
     """At the midpoint of two points of the set, the function is on the wrong side of their mean value."""
 
@@ -62,7 +62,7 @@ class Chord:
     mean: Real
 
 
-@dataclass(frozen=True)
+@record
 class Convexity:
     """`verdict` is linear, strict, yes, no or unknown. With side -1 it is about concavity.
 

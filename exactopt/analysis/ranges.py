@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import sympy as sp
@@ -17,6 +16,7 @@ from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.roots import real_roots
 from exactopt.numbers.symbolic import ExactNumber
+from exactopt.record import record
 
 Bound = Real | None
 Extent = Callable[[la.Vector], tuple[Bound, Bound]]
@@ -25,7 +25,7 @@ _MOST_FACTORED_OPERATIONS = 400
 _HIGHEST_FACTORED_POWER = 16
 
 
-@dataclass(frozen=True)
+@record
 class Range:
     """The values lie in [low, high], where None is infinite; if `nonzero`, 0 is not among them."""
 

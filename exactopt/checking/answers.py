@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactopt.checking import causes
 from exactopt.checking.claims import WORST_FIRST, Cause, Claim, Judgement, Link
@@ -17,11 +17,12 @@ from exactopt.numbers import linear as la
 from exactopt.numbers.function import Function
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 
 _Fixed = dict[int, tuple[Real, Real | None]]
 
 
-@dataclass(frozen=True)
+@record
 class Subject:
     """The point that an answer is about. `carried` pairs the points that the writer's own lines lead to with the
     verdict that following them earns. `true` is None if no right point can be told."""

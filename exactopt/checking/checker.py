@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from exactopt.checking import causes, subjects
@@ -29,12 +29,13 @@ from exactopt.methods.validation import prepare, refuse_unused
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Vector
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.base import Found
 
 _PASSING = ("correct", "rounded")
 
 
-@dataclass(frozen=True)
+@record
 class Marking:
     """`missed` are the KKT points, and the families with no point in an answer, that the work leaves out."""
 

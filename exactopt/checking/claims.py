@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import sympy as sp
 
 from exactopt.numbers.linear import Vector
+from exactopt.record import record
 
 # A quantity of an iteration: its index k and its name.
 Key = tuple[int, str]
@@ -18,7 +19,7 @@ VERDICTS = ("correct", "rounded", "follow-through", "wrong", "undecided")
 WORST_FIRST = ("wrong", "follow-through", "rounded", "correct")
 
 
-@dataclass(frozen=True)
+@record
 class Link:
     """One side of an equals sign, flattened row by row.
 
@@ -32,7 +33,7 @@ class Link:
     exact: frozenset[int] = frozenset()
 
 
-@dataclass(frozen=True)
+@record
 class Claim:
     """In iteration `k`, or else in the answer numbered `answer`. `part` indexes one coordinate or multiplier.
 
@@ -56,7 +57,7 @@ class Claim:
         return len(self.signs) == 3 or all(value.sign() in self.signs for value in values)
 
 
-@dataclass(frozen=True)
+@record
 class Cause:
     """`name` is a phrase key, and `detail` the component or constraint that it is about."""
 
@@ -64,7 +65,7 @@ class Cause:
     detail: Any = None
 
 
-@dataclass(frozen=True)
+@record
 class Judgement:
     """`expected` is a flat tuple of numbers, a formula, or a kind. `following` is what the writer's own lines give,
     if that differs. `working` holds what the report needs to derive the right value."""

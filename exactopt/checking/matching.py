@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -17,12 +16,13 @@ from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.symbolic import ExactNumber, to_sympy
+from exactopt.record import record
 
 DIFFERENT, NEAR, EQUAL = range(3)
 _SAMPLES = ((1, 7), (3, 11), (8, 13), (-2, 17), (41, 19))
 
 
-@dataclass(frozen=True)
+@record
 class Numbers:
     """`units` has the unit of the last place for an entry that is a numeral with decimals, and None for the others."""
 

@@ -90,6 +90,7 @@ def _work(connection: Any, arguments: Namespace) -> None:
     gc.disable()
     jobs = import_module("exactopt.command.jobs")
     gc.freeze()
+    gc.set_threshold(20_000)
     gc.enable()
     channel.send("done", jobs.perform(arguments, channel))
 

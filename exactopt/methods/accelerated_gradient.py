@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 
 from exactopt.methods.descent import arrive, heading
@@ -11,12 +11,13 @@ from exactopt.methods.records import Update
 from exactopt.methods.setup import Events, Method, Setup
 from exactopt.numbers.linear import Vector, along, subtract, tidied
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.steps.choice import LIPSCHITZ, StepChoice
 from exactopt.steps.line import Step
 from exactopt.steps.prescribed import evaluate
 
 
-@dataclass(frozen=True)
+@record
 class Momentum:
     """The gradient at y, the reasoning of the projection, and the next y = x⁺ + beta (x⁺ - x)."""
 

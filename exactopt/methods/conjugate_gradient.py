@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactopt.methods.descent import descend, heading
 from exactopt.methods.records import Visit
@@ -10,11 +10,12 @@ from exactopt.methods.rosen import face, independent_rows
 from exactopt.methods.setup import Events, Method, Setup
 from exactopt.numbers.linear import Matrix, Vector, along, apply, combine, dot, scale, solve, subtract, tidied
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.section import restrict
 from exactopt.steps.line import Step
 
 
-@dataclass(frozen=True)
+@record
 class Conjugate:
     """`residual` is the gradient, projected if there is a `projector`. beta is the ratio of its last two `squares`."""
 

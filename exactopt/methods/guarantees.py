@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.analysis.convexity import convexity
 from exactopt.methods.records import Update
 from exactopt.methods.setup import Setup
@@ -11,6 +9,7 @@ from exactopt.numbers.bracket import precision
 from exactopt.numbers.decimals import accurate_ball
 from exactopt.numbers.linear import norm, subtract
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.box import Box
 from exactopt.steps.choice import INDEX
 from exactopt.steps.prescribed import evaluate
@@ -18,7 +17,7 @@ from exactopt.steps.prescribed import evaluate
 _LARGEST_UNASKED = 12
 
 
-@dataclass(frozen=True)
+@record
 class Guarantee:
     """After n updates, a measure of the error is at most a bound. By `kind`:
 
@@ -41,7 +40,7 @@ class Guarantee:
     assumed: bool
 
 
-@dataclass(frozen=True)
+@record
 class NoGuarantee:
     """`why` names the hypothesis that is missing: convex, constants, invalid, bounded or step."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.analysis.kkt.model import Model
 from exactopt.analysis.kkt.parametric import ByCases, solve_by_cases
 from exactopt.analysis.kkt.solution import Solution, solve
@@ -15,12 +13,13 @@ from exactopt.methods.validation import refuse_unused
 from exactopt.numbers.linear import Vector, dot, scale, subtract, tidied
 from exactopt.numbers.real import Real
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.base import Descent
 
 _POINT_BUDGET = 20_000
 
 
-@dataclass(frozen=True)
+@record
 class OnConvexSet:
     """`y` is the best point for the linearised objective, with `delta` = ∇f(x)ᵀ(y - x); or that is unbounded along
     `ray`. `projection` is that of the gradient step `z`."""
@@ -32,7 +31,7 @@ class OnConvexSet:
     projection: Vector
 
 
-@dataclass(frozen=True)
+@record
 class PointTest:
     settings: Settings
     verdict: Verdict

@@ -13,6 +13,7 @@ from exactopt.numbers.calculus import symbols_of
 from exactopt.numbers.linear import scale, unit
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint
 from exactopt.sets.polyhedron import Polyhedron
 from exactopt.sets.simplex import Simplex
@@ -20,7 +21,7 @@ from exactopt.sets.simplex import Simplex
 Point = tuple[sp.Expr, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Case:
     """Where `condition` holds (all its relations), the solution is `point`: None if there is none, as a linear
     function is unbounded. For a box, each coordinate has its own cases, and `coordinate` says which."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.steps.line import Step
 
 
-@dataclass(frozen=True)
+@record
 class Visit:
     """A point, the method's test there, and the direction that it would take.
 
@@ -38,7 +37,7 @@ class Visit:
         return None if self.f is None or self.delta is None else self.f + self.delta
 
 
-@dataclass(frozen=True)
+@record
 class Update:
     visit: Visit
     step: Step

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactopt.methods.descent import cost, descend, heading
 from exactopt.methods.records import Visit
@@ -11,11 +11,12 @@ from exactopt.methods.setup import Events, Method, Setup
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import Row
 from exactopt.sets.quadratic_programme import ActiveSet, nearest
 
 
-@dataclass(frozen=True)
+@record
 class Face:
     """For the matrix M of `rows`: projector = I - Mᵀ(MMᵀ)⁻¹M, and -c = direction + Mᵀ multipliers."""
 
@@ -25,7 +26,7 @@ class Face:
     multipliers: Vector
 
 
-@dataclass(frozen=True)
+@record
 class Faces:
     """The faces tried, in order. `ratios` pairs each row that the direction runs into with the step that reaches it."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
@@ -20,13 +19,14 @@ from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import as_typed
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.steps.choice import LIPSCHITZ, SIGMA, StepChoice
 from exactopt.steps.line import NoMinimum
 
 Events = Iterator[Visit | Update | NoMinimum]
 
 
-@dataclass(frozen=True)
+@record
 class Method:
     """`events` yields a Visit, then its Update, without end. `check` refuses what the method cannot do.
 

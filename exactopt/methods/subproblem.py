@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import sympy as sp
 
 from exactopt.methods.parametric import General, Solver
@@ -15,10 +13,11 @@ from exactopt.numbers.linear import Vector, scale, tidied
 from exactopt.numbers.real import Real
 from exactopt.numbers.tidy import tidy
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.base import Descent, Found
 
 
-@dataclass(frozen=True)
+@record
 class Subproblem:
     """`data` is the point to project, or the objective's coefficients as typed; a General holds its own."""
 

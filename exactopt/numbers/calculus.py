@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import sympy as sp
@@ -11,6 +10,7 @@ import sympy as sp
 from exactopt.numbers.formula import from_sympy
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.record import record
 
 
 @lru_cache(maxsize=8192)
@@ -67,7 +67,7 @@ def is_polynomial(term: sp.Expr) -> bool:
     )
 
 
-@dataclass(frozen=True)
+@record
 class Guard:
     """`term` is smooth where `inner` is positive or, if not `positive`, where it is not zero."""
 
@@ -108,7 +108,7 @@ def guards(term: sp.Expr) -> tuple[Guard, ...]:
 _Terms = dict[tuple[int, ...], Real]
 
 
-@dataclass(frozen=True)
+@record
 class Quadratic:
     """½ xᵀ hessian x + linearᵀ x + constant."""
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from flint import arb, fmpq
 
 from exactopt.errors import Undecided
 from exactopt.numbers.bracket import precision
 from exactopt.numbers.real import LADDER, Real
+from exactopt.record import record
 
 _GUARD_DIGITS = 8
 PRINTING_WORK = 30_000
 
 
-@dataclass(frozen=True)
+@record
 class Decimal:
     """The number d.ddd times 10 to the `exponent`, with `digits` the d's."""
 

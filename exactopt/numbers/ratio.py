@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.errors import DomainError
 from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Ratio:
     """numerator / denominator, not in lowest terms. A polynomial has no denominator."""
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import sympy as sp
 
 from exactopt.errors import InputError
 from exactopt.reading import arithmetic, size
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Vector:
     """People write columns as rows, so `is_row` only serves to tell an inner product from an outer one."""
 
@@ -20,7 +20,7 @@ class Vector:
     is_row: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Matrix:
     rows: tuple[tuple[sp.Expr, ...], ...]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -23,6 +23,7 @@ from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Source, Span
 from exactopt.reading.tokens import tokenize
 from exactopt.reading.words import find_variables, mark_sets, split_words
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint, InHull
 
 _OBJECTIVE_NAME = re.compile(r"(?:(?:of|the|function) )*([^\W\d]\w*(?:\{\w+\})?)\s*(?:\(([^()=]*)\)\s*)?[=:]")
@@ -30,7 +31,7 @@ _COORDINATE = re.compile(r"x([1-9][0-9]{0,8})")
 _MOST_READINGS = 6
 
 
-@dataclass(frozen=True)
+@record
 class Model:
     scope: Scope
     objective: sp.Expr | None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -13,6 +13,7 @@ from exactopt.reading.extras import EXTRA_KEYS, Extra, is_blank, refuse_rest, sp
 from exactopt.reading.keys import HEADING_KEYS, KEYS, STYLE_KEYS, alternatives
 from exactopt.reading.problem_file import ProblemFile, read_problem
 from exactopt.reading.variation import Choices, definitions, read_vary, without_definitions
+from exactopt.record import record
 
 _STATES_A_PROBLEM = re.compile(
     r"^[^\w\n]*(?:m(?:in|ax)(?:imi[sz]e)?|subject to|s\.t|equations?)\b|(?:->|→) *m(?:in|ax)", re.I | re.M
@@ -20,7 +21,7 @@ _STATES_A_PROBLEM = re.compile(
 _OPENS_WITH_A_KEY = re.compile(rf"\s*(?:{alternatives(KEYS)})\b", re.I)
 
 
-@dataclass(frozen=True)
+@record
 class Template:
     """An exercise whose `choices` of constants are still open. `written` are the values that a `let` gives them."""
 
@@ -44,7 +45,7 @@ class Template:
         return read_problem(self.text, constants)
 
 
-@dataclass(frozen=True)
+@record
 class Paper:
     heading: Mapping[str, Extra]
     exercises: tuple[Template, ...]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -19,9 +18,10 @@ from exactopt.reading.model import Model, read_model
 from exactopt.reading.scope import Scope
 from exactopt.reading.source import Source
 from exactopt.reading.tokens import tokenize
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class ProblemFile:
     """`work` is the hand calculation as typed, with line numbers and without blank or comment lines."""
 

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import sympy as sp
 
 from exactopt.reading.arrays import Value, Vector
+from exactopt.record import record
 
 
 def symbol(name: str) -> sp.Symbol:
     return sp.Symbol(str(name), real=True)
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """`x` is the vector of the variables, unless something else has that name."""
 

@@ -6,11 +6,11 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from exactopt.errors import InputError
 from exactopt.reading.decoding import unify_line_ends
 from exactopt.reading.spelling import respell
+from exactopt.record import record
 
 
 class Source:
@@ -62,7 +62,7 @@ class Source:
         return text if len(text) <= 60 else f"{text[:35]} ... {text[-20:]}"
 
 
-@dataclass(frozen=True)
+@record
 class Span:
     source: Source
     start: int

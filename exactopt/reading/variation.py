@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -17,6 +16,7 @@ from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Span
 from exactopt.reading.tokens import tokenize
 from exactopt.reading.words import is_reserved
+from exactopt.record import record
 
 Choices = dict[str, tuple[sp.Expr, ...]]
 
@@ -28,7 +28,7 @@ _WORDS = spellings(
 _MEASURES = spellings({"denominators": "denominator", "iterations": "iteration"})
 
 
-@dataclass(frozen=True)
+@record
 class Requirement:
     """`kind` is one of the words, a measure to be compared with `right`, or a relation between constants."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import sympy as sp
@@ -17,6 +16,7 @@ from exactopt.reading.scope import Scope, symbol
 from exactopt.reading.source import Span
 from exactopt.reading.tokens import tokenize
 from exactopt.reading.words import CONSTANTS, is_reserved
+from exactopt.record import record
 
 STATEMENT = "{problem}"
 _FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$", re.DOTALL)
@@ -26,14 +26,14 @@ _CALL = re.compile(r"(∇ *|\\nabla *)?([fghFG]'?) *\(([^()]*)\)")
 _RAISED = re.compile(rf"({_NAME}) *\^ *(\*|\{{?\(+\w+\)+\}}?|\{{\*\}})")
 
 
-@dataclass(frozen=True)
+@record
 class Call:
     name: str
     gradient: bool
     arguments: tuple[Side, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Raised:
     """x^* or x^(2), which are names and not powers."""
 
@@ -41,14 +41,14 @@ class Raised:
     mark: str
 
 
-@dataclass(frozen=True)
+@record
 class Listed:
     """u, v, as in u, v >= 0."""
 
     items: tuple[Side, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Interval:
     opening: str
     ends: Listed
@@ -58,7 +58,7 @@ class Interval:
 Side: TypeAlias = sp.Expr | Vector | Matrix | Call | Raised | Listed | Interval
 
 
-@dataclass(frozen=True)
+@record
 class Formula:
     sides: tuple[Side, ...]
     relations: tuple[str, ...]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
 from exactopt import limits
 from exactopt.errors import InputError, LimitError
 from exactopt.reading.keys import fold, spellings
+from exactopt.record import record
 
 # Letter case matters in these.
 _LETTERS = {"H": "hessian", "J": "hessian", "G": "mapping", "Z": "value", "F": "gradient"}
@@ -52,7 +52,7 @@ _INDEXED = re.compile(rf"(.+?) *({INDEX})")
 _CALL = re.compile(r"(.+?) *\((.*)\)")
 
 
-@dataclass(frozen=True)
+@record
 class Name:
     """`argument` is what stands in the brackets of g(a) or f(x_2), if it is not an index."""
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from exactopt.numbers.linear import Vector, along, dot, independent, primitive, scale
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import Descent, Found, Row
 from exactopt.sets.pivoting import Certificate
 from exactopt.sets.polyhedron import Polyhedron
 from exactopt.sets.quadratic_programme import nearest
 
 
-@dataclass(frozen=True)
+@record
 class Foot:
     """The projection is z - (excess / length_squared) a, unless z is `inside`."""
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.numbers.linear import Vector, along, dot, identity, norm, subtract
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import Found
 from exactopt.sets.ellipsoid import Ellipsoid
 
 
-@dataclass(frozen=True)
+@record
 class Opposite:
     """The minimiser is centre - radius · c / length."""
 
@@ -19,7 +18,7 @@ class Opposite:
     length: Real
 
 
-@dataclass(frozen=True)
+@record
 class Radial:
     ball: Ball
     offset: Vector

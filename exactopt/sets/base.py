@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from exactopt.errors import InputError
 from exactopt.numbers.linear import Matrix, Vector, dot, kernel, scale, total, unit, zeros
 from exactopt.numbers.real import Real
+from exactopt.record import record
 
 
 class EmptySet(InputError):
@@ -24,7 +25,7 @@ class Unsupported(InputError):
     """The relations do not describe a set that has a closed-form projection and linear minimiser."""
 
 
-@dataclass(frozen=True)
+@record
 class Row:
     """aᵀx <= b, or = b. `origin` is the index of the constraint that it came from, and `number` its own, from 1."""
 
@@ -45,7 +46,7 @@ class Row:
         return [i for i, entry in enumerate(self.a) if entry.q != 0 and entry]
 
 
-@dataclass(frozen=True)
+@record
 class Found:
     """The solution of a subproblem, with the reasoning for the sheet."""
 
@@ -53,7 +54,7 @@ class Found:
     reasoning: object
 
 
-@dataclass(frozen=True)
+@record
 class Descent:
     """A linear function has no minimum: it falls along `ray`, which stays in the set from any of its points."""
 

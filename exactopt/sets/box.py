@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from exactopt.numbers.linear import Vector, scale, total, unit
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import Descent, EmptySet, Found, Row
 from exactopt.sets.polyhedron import Polyhedron
 
 Bounds = tuple[Real | None, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Corner:
     """Each coordinate goes to the bound that the sign of its cost points to."""
 
@@ -22,7 +22,7 @@ class Corner:
     c: Vector
 
 
-@dataclass(frozen=True)
+@record
 class Clipping:
     box: Box
     z: Vector

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.numbers.linear import Vector, add, norm, primitive, scale, subtract, unit
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Descent, Found
 
 
-@dataclass(frozen=True)
+@record
 class Apex:
     """|slope| · length <= height for the cost, so it falls along no ray."""
 
@@ -18,7 +17,7 @@ class Apex:
     height: Real
 
 
-@dataclass(frozen=True)
+@record
 class ConeCase:
     """`case` is inside, polar or side; on the side, the projection has height `new_height`."""
 

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from exactopt.numbers.linear import Matrix, Vector, along, subtract, total, unit
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Found, Row
 from exactopt.sets.quadratic_programme import minimise_on_rows
 from exactopt.sets.simplex import Threshold, threshold
 
 
-@dataclass(frozen=True)
+@record
 class LargestComponent:
     diamond: Diamond
     c: Vector
     best: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class SoftThreshold:
     """`threshold` projects the sizes of z - centre on the simplex; None if z is inside."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 from exactopt.numbers import linear as la
@@ -11,10 +10,11 @@ from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.roots import only_positive_root
 from exactopt.numbers.tidy import tidy
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Found
 
 
-@dataclass(frozen=True)
+@record
 class Support:
     """The minimiser is centre - factor · pull, with pull = shape⁻¹c and weight = cᵀpull."""
 
@@ -24,7 +24,7 @@ class Support:
     factor: Real
 
 
-@dataclass(frozen=True)
+@record
 class Secular:
     """`free` has `size` as its left side. If that is too large, `multiplier` is the positive root of `equation`."""
 
@@ -35,7 +35,7 @@ class Secular:
     equation: Polynomial | None
 
 
-@dataclass(frozen=True)
+@record
 class ZeroCost:
     """With c = 0 every point is a minimiser."""
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from exactopt import limits
 from exactopt.errors import LimitError
 from exactopt.numbers.linear import Vector, along, dot, identity, primitive, scale, unit
 from exactopt.numbers.real import ONE
+from exactopt.record import record
 from exactopt.sets.base import Row
 
 
-@dataclass(frozen=True)
+@record
 class Generators:
     """The polyhedron is the hull of `vertices`, plus the cone of `rays`, plus the span of `lines`."""
 

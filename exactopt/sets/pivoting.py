@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from exactopt.numbers import linear
 from exactopt.numbers.linear import Vector, along, dot, primitive, scale
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import Descent, Found, Row
 
 
-@dataclass(frozen=True)
+@record
 class Certificate:
     """c + Σ λᵢaᵢ = 0 over `active` rows, with λᵢ >= 0 on inequalities: no feasible direction lowers cᵀx."""
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 from exactopt.numbers.linear import Matrix, Vector, combine, dot, independent, subtract
 from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Descent, Found, Row
 from exactopt.sets.generators import Generators, generators
 from exactopt.sets.pivoting import Pivoting
@@ -17,7 +17,7 @@ from exactopt.sets.quadratic_programme import minimise_on_rows, nearest
 TABLE_VERTICES = 12
 
 
-@dataclass(frozen=True)
+@record
 class VertexTable:
     """cᵀv at each vertex, and cᵀr >= 0 along each ray. `best` indexes the tied vertices."""
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from exactopt.numbers.linear import Matrix, Vector, total, zeros
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Descent, Found, Row
 from exactopt.sets.quadratic_programme import minimise_on_rows
 
 
-@dataclass(frozen=True)
+@record
 class Block:
     indices: tuple[int, ...]
     set: ConvexSet
@@ -21,7 +21,7 @@ class Block:
         return tuple(v[i] for i in self.indices)
 
 
-@dataclass(frozen=True)
+@record
 class ByBlocks:
     """For each block: its part of the cost, or of the point to project, and what was found."""
 

@@ -7,15 +7,15 @@ it ends since the objective rises with each row taken in.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from exactopt.numbers import linear
 from exactopt.numbers.linear import Matrix, Vector, along, apply, combine, dot, scale
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import EmptySet, Found, Row
 
 
-@dataclass(frozen=True)
+@record
 class ActiveSet:
     """The minimiser is free - Σ λᵢ H⁻¹aᵢ over the `active` rows, where gram λ = excess."""
 

@@ -7,7 +7,6 @@ So the planes are tried, fewest rows first.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -15,6 +14,7 @@ from exactopt.errors import LimitError
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Matrix, Vector, add, apply, combine, dot, scale, subtract
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, EmptySet, Found, Row
 from exactopt.sets.ellipsoid import Ellipsoid, Secular
 from exactopt.sets.quadratic_programme import nearest
@@ -22,7 +22,7 @@ from exactopt.sets.quadratic_programme import nearest
 _MOST_PLANES = 5_000
 
 
-@dataclass(frozen=True)
+@record
 class Trial:
     """The best point with `active` rows held as equations, and the first row that it breaks, if any."""
 
@@ -31,7 +31,7 @@ class Trial:
     broken: Row | None
 
 
-@dataclass(frozen=True)
+@record
 class Planes:
     """gradient + λ · shape (y - centre) + Σ μᵢaᵢ = 0 at the `chosen` trial; `multipliers` is (λ, μ) if it exists."""
 
@@ -41,7 +41,7 @@ class Planes:
     multipliers: Vector | None
 
 
-@dataclass(frozen=True)
+@record
 class _Slice:
     """The points origin + basis · t with t in `ellipsoid`; just `origin` if that is None."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import product
 
 import sympy as sp
@@ -13,6 +12,7 @@ from exactopt.numbers.calculus import Quadratic, as_quadratic, is_polynomial, sy
 from exactopt.numbers.formula import from_sympy
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import Real
+from exactopt.record import record
 from exactopt.sets.ball import Ball
 from exactopt.sets.base import ConvexSet, EmptySet, Row, Unsupported
 from exactopt.sets.cone import Cone
@@ -25,7 +25,7 @@ _MOST_LINEAR_PIECES = 1_024
 Index = Mapping[sp.Symbol, int]
 
 
-@dataclass(frozen=True)
+@record
 class Shape:
     """The constraint as `rows`, or as `set` in the variables `support`, or as both.
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 
 from exactopt.numbers.linear import Vector, scale, unit
 from exactopt.numbers.real import ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import Found, Row
 from exactopt.sets.box import bounds
 from exactopt.sets.polyhedron import Polyhedron
 
 
-@dataclass(frozen=True)
+@record
 class LeastComponent:
     c: Vector
     best: tuple[int, ...]
@@ -21,7 +21,7 @@ class LeastComponent:
     total: Real
 
 
-@dataclass(frozen=True)
+@record
 class Threshold:
     """Sorted downwards, the first `count` values exceed their own entry of `shifts`; the last such shift is used."""
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import sympy as sp
 
 from exactopt.errors import InputError, Undecided
 from exactopt.numbers.formula import from_sympy
 from exactopt.numbers.real import ONE, Real
+from exactopt.record import record
 from exactopt.steps.choice import StepChoice
 from exactopt.steps.line import Line, Step
 
@@ -17,7 +16,7 @@ _MOST_TRIALS = 2_000
 _MOST_UPHILL_TRIALS = 100
 
 
-@dataclass(frozen=True)
+@record
 class Trial:
     """`change` is f(x + a d) - f(x), or None where f is not defined; `bound` is a b δ."""
 
@@ -27,7 +26,7 @@ class Trial:
     holds: bool
 
 
-@dataclass(frozen=True)
+@record
 class Trials:
     """`ceiling` is the bound that ended a run of passes, and `cut` says that s was past the largest allowed step."""
 

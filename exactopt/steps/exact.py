@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactopt.errors import DomainError, Undecided
 from exactopt.numbers.calculus import Guard
@@ -14,6 +14,7 @@ from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.roots import real_roots
 from exactopt.numbers.tidy import tidy
+from exactopt.record import record
 from exactopt.steps.choice import StepChoice
 from exactopt.steps.line import Line, NoMinimum, Step
 from exactopt.steps.profile import CLOSEST_APPROACH, Profile
@@ -22,7 +23,7 @@ from exactopt.steps.tail import Tail, curve_tail, period, rational_tail, slopes_
 RAY_REACHES = tuple(Real(4**k) for k in range(6))
 
 
-@dataclass(frozen=True)
+@record
 class Search:
     """`roots` are those of g' in the interval and `outside` its others, where a formula gives them all.
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.errors import Undecided
 from exactopt.numbers.curve import Curve
+from exactopt.record import record
 from exactopt.steps.choice import StepChoice
 from exactopt.steps.exact import Search, exact, reaches, roots_of
 from exactopt.steps.line import Line, NoMinimum, Step
 from exactopt.steps.profile import Profile
 
 
-@dataclass(frozen=True)
+@record
 class FirstRoot:
     """`found` is False if g' has no positive root up to the largest allowed step."""
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from exactopt.analysis.constants import Constants
 from exactopt.numbers.linear import Vector, along
 from exactopt.numbers.real import Real
 from exactopt.problem import Problem
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Line:
     """The points x + a d for 0 <= a <= limit; None is no limit. `convex` is about -f in a maximisation."""
 
@@ -30,7 +29,7 @@ class Line:
         return a if self.limit is None or a <= self.limit else self.limit
 
 
-@dataclass(frozen=True)
+@record
 class Step:
     """`flat` says that g'(alpha) = 0."""
 
@@ -39,7 +38,7 @@ class Step:
     flat: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class NoMinimum:
     """The line search has no solution. `status` is unbounded or not-attained."""
 

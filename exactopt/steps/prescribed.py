@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import sympy as sp
 
 from exactopt.analysis.constants import Constants
@@ -13,11 +11,12 @@ from exactopt.numbers.formula import Formula
 from exactopt.numbers.linear import dot
 from exactopt.numbers.real import ONE, ZERO, Real
 from exactopt.numbers.symbolic import as_typed
+from exactopt.record import record
 from exactopt.steps.choice import INDEX, LIPSCHITZ, SIGMA, StepChoice
 from exactopt.steps.line import Line, Step
 
 
-@dataclass(frozen=True)
+@record
 class Prescribed:
     """`value` is the formula's, before any cut."""
 
@@ -25,7 +24,7 @@ class Prescribed:
     value: Real
 
 
-@dataclass(frozen=True)
+@record
 class ShortStep:
     """`ratio` is |δ| / (L ‖d‖²)."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
 from math import lcm
 
 import sympy as sp
@@ -19,12 +18,13 @@ from exactopt.numbers.ratio import Ratio
 from exactopt.numbers.real import PI, ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.numbers.tidy import tidy
+from exactopt.record import record
 
 _MOST_TURNS = 24
 _MOST_DERIVATIVES = 3
 
 
-@dataclass(frozen=True)
+@record
 class Tail:
     """`kind` says what holds beyond `start`, or in the limit if that is None, with better meaning lower in a
     minimisation: worsens, no-better (than the best so far), unbounded, or tends (to `limit`)."""

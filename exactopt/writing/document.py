@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+from exactopt.record import record
 
 if TYPE_CHECKING:
     from exactopt.writing.drawing import Drawing
 
 
-@dataclass(frozen=True)
+@record
 class Math:
     """A formula in the subset of LaTeX that `printers.formula` reads. `rounded` marks one that holds decimals."""
 
@@ -20,7 +21,7 @@ class Math:
     beside: Math | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Strong:
     """`tone` is good, fair or bad, which a terminal shows in colour."""
 
@@ -28,7 +29,7 @@ class Strong:
     tone: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Code:
     """Text quoted from the user's file."""
 
@@ -40,12 +41,12 @@ Inline = str | Math | Strong | Code
 Line = tuple[Inline, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Paragraph:
     parts: Line
 
 
-@dataclass(frozen=True)
+@record
 class Display:
     """Formulas set off from the text, each starting a row. The printers break those that are too wide."""
 
@@ -53,12 +54,12 @@ class Display:
     labels: tuple[str, ...] = ()  # one for each row, such as "(1)", or none
 
 
-@dataclass(frozen=True)
+@record
 class Items:
     items: tuple[Line, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     """The first column names the row. `marked` rows are pointed out."""
 
@@ -67,7 +68,7 @@ class Table:
     marked: frozenset[int] = frozenset()
 
 
-@dataclass(frozen=True)
+@record
 class Section:
     """One that is `whole` stays on one slide."""
 
@@ -76,7 +77,7 @@ class Section:
     whole: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Figure:
     """Pictures, perhaps none, that are worked out only if a printer asks for them."""
 
@@ -86,7 +87,7 @@ class Figure:
 Block = Paragraph | Display | Items | Table | Section | Figure
 
 
-@dataclass(frozen=True)
+@record
 class Document:
     title: str
     blocks: tuple[Block, ...]

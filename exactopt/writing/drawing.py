@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from exactopt.record import record
 from exactopt.writing.document import Line, Math
 
 Point = tuple[float, float]
@@ -14,7 +13,7 @@ POINT = 2.54 / 72.27
 SHADE = 11  # per cent of black
 
 
-@dataclass(frozen=True)
+@record
 class Ink:
     """`width` and `dashes` (on, off) are in points, and `black` in per cent."""
 
@@ -23,7 +22,7 @@ class Ink:
     dashes: tuple[float, float] | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Stroke:
     """With a `fill`, in per cent of black, the curves are closed."""
 
@@ -32,7 +31,7 @@ class Stroke:
     fill: int | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Mark:
     """A circle, filled in per cent of black."""
 
@@ -41,7 +40,7 @@ class Mark:
     fill: int
 
 
-@dataclass(frozen=True)
+@record
 class Label:
     """Centred `at`, in a font of `size` points."""
 
@@ -50,7 +49,7 @@ class Label:
     size: int
 
 
-@dataclass(frozen=True)
+@record
 class Drawing:
     """Painted in the order of the fields. What is shaded lies in all `regions`, each by the even-odd rule."""
 

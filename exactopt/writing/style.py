@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields, replace
 from typing import Any
 
 from exactopt import limits
 from exactopt.errors import InputError, LimitError
+from exactopt.record import record
 from exactopt.writing.expressions import name_tex
 from exactopt.writing.language import LANGUAGES
 
@@ -32,7 +33,7 @@ _SYNONYMS = {
 _SWITCHES = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False, "none": False}
 
 
-@dataclass(frozen=True)
+@record
 class Style:
     lang: str = "en"
     digits: int | None = None

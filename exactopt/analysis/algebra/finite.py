@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from flint import fmpq_mat, fmpq_poly
@@ -17,13 +16,14 @@ from exactopt.numbers.polynomial import Polynomial
 from exactopt.numbers.real import LADDER, Real
 from exactopt.numbers.roots import real_roots
 from exactopt.numbers.symbolic import closed_form
+from exactopt.record import record
 
 
 def _real(poly: fmpq_poly) -> Polynomial:
     return Polynomial(map(Real, poly.coeffs()))
 
 
-@dataclass(frozen=True)
+@record
 class AlgebraicPoint:
     """Each coordinate is a polynomial at `root`, which has the irreducible polynomial `minimal`."""
 

@@ -19,10 +19,11 @@ from exactopt.numbers.formula import Formula, from_sympy
 from exactopt.numbers.linear import Vector, tidied
 from exactopt.numbers.real import Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint
 
 
-@dataclass(frozen=True)
+@record
 class Point:
     """`value` evaluates an expression so that equal results are recognised at once; None if it cannot."""
 
@@ -30,7 +31,7 @@ class Point:
     value: Callable[[sp.Expr], Real | None] = lambda term: None
 
 
-@dataclass(frozen=True)
+@record
 class Component:
     """A variety that is infinite over the complex numbers. `reduce` simplifies an expression on it."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -21,11 +21,12 @@ from exactopt.numbers.formula import Formula
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import closed_form, to_sympy
+from exactopt.record import record
 from exactopt.sets.base import Row
 from exactopt.sets.constraint import Constraint
 
 
-@dataclass(frozen=True)
+@record
 class SecondOrder:
     """The Hessian of the Lagrangian, and its sign on the critical cone."""
 
@@ -33,7 +34,7 @@ class SecondOrder:
     form: FormOnCone
 
 
-@dataclass(frozen=True)
+@record
 class Path:
     """Along x + Σ tᵏ terms[k - 1], f changes by `coefficient` t^`order` + …. Unless the path is `whole`, its terms
     only begin a curve that stays on the active constraints. A `valley` decides the point both ways."""
@@ -45,14 +46,14 @@ class Path:
     valley: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Neighbourhood:
     """No feasible point in this box is better."""
 
     sides: tuple[tuple[Real, Real], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Classification:
     """`verdict` is local-optimum, not-optimum, or None where nothing is proved."""
 

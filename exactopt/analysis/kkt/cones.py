@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations, product
 
 from exactopt.analysis.budget import Budget
@@ -11,6 +10,7 @@ from exactopt.errors import Undecided
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Matrix, Vector
 from exactopt.numbers.real import ONE, ZERO
+from exactopt.record import record
 from exactopt.sets.base import Row
 from exactopt.sets.generators import cone_generators
 from exactopt.sets.section import restrict
@@ -18,7 +18,7 @@ from exactopt.sets.section import restrict
 _MOST_RAYS = 200
 
 
-@dataclass(frozen=True)
+@record
 class FormOnCone:
     """The cone is spanned by `lines`, and by `rays` with nonnegative weights; `reduced` is the form on them, in that
     order. `sign` is the least that the form takes off the origin, and `witness` a direction where, unless it is 1."""

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, product
 
@@ -27,6 +26,7 @@ from exactopt.numbers.formula import Formula
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.record import record
 from exactopt.sets.base import Descent, Row
 from exactopt.sets.generators import generators
 
@@ -39,7 +39,7 @@ _SHAPES = [
 _FAR, _FARTHER, _BITS = 2**12, 2**24, 320
 
 
-@dataclass(frozen=True)
+@record
 class Escape:
     """The curve is feasible for all large t, where f is `values` and tends to `limit`; None is minus infinity."""
 

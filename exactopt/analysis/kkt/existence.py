@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -19,12 +18,13 @@ from exactopt.numbers.calculus import Guard, as_quadratic, symbols_of
 from exactopt.numbers.formula import from_sympy
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
+from exactopt.record import record
 from exactopt.sets.base import Row
 from exactopt.sets.constraint import Constraint
 from exactopt.sets.polyhedron import Polyhedron
 
 
-@dataclass(frozen=True)
+@record
 class Existence:
     """`reason` is a phrase key. A coercive polynomial comes with its `leading` terms."""
 

@@ -18,6 +18,7 @@ from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ZERO, Real
 from exactopt.numbers.symbolic import to_sympy
 from exactopt.numbers.tidy import tidy
+from exactopt.record import record
 from exactopt.sets.base import Descent, EmptySet, Row
 from exactopt.sets.constraint import Constraint, Relation
 from exactopt.sets.polyhedron import Polyhedron
@@ -33,7 +34,7 @@ _OPPOSITE: dict[Relation, tuple[Relation, ...]] = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Family:
     """The points that satisfy `relations`. All are KKT points, and f has the same `value` at each."""
 

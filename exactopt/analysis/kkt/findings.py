@@ -15,9 +15,10 @@ from exactopt.errors import Undecided
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import Real
 from exactopt.numbers.tidy import tidy
+from exactopt.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Trial:
     """A solution of a case. `verdict` is kkt, infeasible or negative (with the `culprit`), undefined or dependent."""
 

@@ -13,6 +13,7 @@ from exactopt.analysis.assumptions import Assumptions
 from exactopt.errors import InputError, Undecided
 from exactopt.numbers.calculus import gradient, guards, symbols_of
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint
 
 _MOST_INEQUALITIES = 8
@@ -21,7 +22,7 @@ _MOST_VARIABLES = 5
 Values = dict[sp.Symbol, sp.Expr]
 
 
-@dataclass(frozen=True)
+@record
 class Branch:
     """Where all of `condition` holds, `x` is a KKT point with the constraints numbered `active` active."""
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from exactopt.analysis.kkt.model import Condition, Model
 from exactopt.errors import DomainError
 from exactopt.numbers import linear as la
 from exactopt.numbers.linear import Vector
 from exactopt.numbers.real import ONE, ZERO, Real
+from exactopt.record import record
 from exactopt.sets.base import EmptySet, Row
 from exactopt.sets.quadratic_programme import ActiveSet, nearest
 
 
-@dataclass(frozen=True)
+@record
 class Local:
     """`normals` are the active constraints' gradients; they and `gradient` are None at a kink or a domain's edge.
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import isclose, sqrt
 
 from exactopt.problem import Problem
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint
 from exactopt.writing.drawing import Point
 from exactopt.writing.figures.fields import field, is_linear
@@ -17,7 +17,7 @@ from exactopt.writing.figures.scenes import Place
 _ACROSS, _UP = (-sqrt(1 / 2), sqrt(1 / 2), 0.0), (-sqrt(1 / 6), -sqrt(1 / 6), sqrt(2 / 3))
 
 
-@dataclass(frozen=True)
+@record
 class Chart:
     """`total` is the sum of the variables on a simplex."""
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import dist
 
 import sympy as sp
 
+from exactopt.record import record
 from exactopt.sets.constraint import Constraint
 from exactopt.writing.drawing import Point
 from exactopt.writing.figures.contours import Grid
@@ -19,7 +19,7 @@ _HALVINGS = 6
 _MOST_BRANCHES = 16
 
 
-@dataclass(frozen=True)
+@record
 class _Side:
     g: Field
     linear: bool

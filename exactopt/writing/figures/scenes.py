@@ -13,6 +13,7 @@ from exactopt.methods.driver import Trace
 from exactopt.methods.optimality import PointTest
 from exactopt.methods.subproblem import Subproblem
 from exactopt.numbers.linear import Vector
+from exactopt.record import record
 from exactopt.sets.base import Found
 from exactopt.writing.document import Line, Math
 from exactopt.writing.pen import Pen
@@ -23,7 +24,7 @@ Place = tuple[float, ...]
 _MOST_ITERATES, _MOST_NAMED, _MOST_IN_DETAIL, _MOST_PROJECTED = 120, 12, 3, 2
 
 
-@dataclass(frozen=True)
+@record
 class Spot:
     """`shape` is dot, star, square or circle, and `meaning` what the caption says of that shape.
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil, sqrt
+
+from exactopt.record import record
 
 from ..document import Block, Line
 from .latex import Layout, assemble, chunks
@@ -15,7 +16,7 @@ _QUESTION = Layout(room=39.5, heading_level=0)
 _ROWS_OF_A_KEY = 50
 
 
-@dataclass(frozen=True)
+@record
 class Heading:
     """`names` are the class's own words: one point, several points, and the solution's title."""
 
@@ -27,7 +28,7 @@ class Heading:
     language: str
 
 
-@dataclass(frozen=True)
+@record
 class Question:
     half_points: int | None
     blocks: tuple[Block, ...]

@@ -10,6 +10,8 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from exactopt.record import record
+
 from .symbols import ACCENTS, FONTS, SYMBOLS, WITH_LIMITS, Kind
 
 
@@ -35,12 +37,12 @@ class Atom:
 Row = tuple[Atom, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Words:
     text: str
 
 
-@dataclass(frozen=True)
+@record
 class Name:
     """An operator's name."""
 
@@ -48,20 +50,20 @@ class Name:
     limits: bool
 
 
-@dataclass(frozen=True)
+@record
 class Fraction:
     top: Row
     bottom: Row
     small: bool
 
 
-@dataclass(frozen=True)
+@record
 class Root:
     row: Row
     index: Row
 
 
-@dataclass(frozen=True)
+@record
 class Group:
     """Braces, after a font or accent `command` or after none."""
 
@@ -69,13 +71,13 @@ class Group:
     row: Row
 
 
-@dataclass(frozen=True)
+@record
 class Underbrace:
     row: Row
     count: Row
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     environment: str
     cells: tuple[tuple[Row, ...], ...]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+
+from exactopt.record import record
 
 from ..document import Block, Display, Document, Figure, Items, Paragraph, Section, Table
 from .latex_lines import display, fold, running_text
@@ -39,7 +40,7 @@ _SLIDE_SETTINGS = r"""\footnotesize\setlength{\parskip}{0.3em}
 _NO_HYPHENS = r"\hyphenpenalty=10000"
 
 
-@dataclass(frozen=True)
+@record
 class Layout:
     """`room` is the width of the text in em. Level 0 is run-in."""
 

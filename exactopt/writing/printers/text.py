@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
+
+from exactopt.record import record
 
 from ..document import Block, Code, Display, Document, Inline, Items, Line, Math, Paragraph, Section, Table
 from .breaking import break_row
@@ -35,7 +36,7 @@ def to_text(document: Document, unicode: bool = True, width: int = 100, colour: 
     return text if unicode else text.replace("–", "-")
 
 
-@dataclass(frozen=True)
+@record
 class _Printer:
     unicode: bool
     width: int

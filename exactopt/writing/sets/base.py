@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import singledispatch
 
 import sympy as sp
 
 from exactopt.numbers.linear import Vector, dot
+from exactopt.record import record
 from exactopt.sets.base import ConvexSet, Descent, Row
 from exactopt.sets.ellipsoid import ZeroCost
 from exactopt.writing.document import Line, Math
@@ -16,7 +16,7 @@ from exactopt.writing.maths import equation, math
 from exactopt.writing.pen import Pen
 
 
-@dataclass(frozen=True)
+@record
 class Task:
     """One subproblem on a sheet: what its cost or its point to project is called, and what the solution is called.
 
