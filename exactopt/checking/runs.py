@@ -74,6 +74,9 @@ class RunChecker:
                     tracks = tracks[:_MOST_TRACKS]
         return tracks
 
+    def _branch(self, key: Key) -> None:
+        self.true, self.slipped, self.literal = (self.branched(t, key) for t in (self.true, self.slipped, self.literal))
+
     def judge(self, claim: Claim) -> Judgement:
         named = {name for link in claim.links for (_, name), _ in link.references.values()}
         if not {claim.name, *named} <= set(self.scheme.names):
@@ -85,7 +88,7 @@ class RunChecker:
                 return Judgement(claim, "undecided", cause=Cause("other-point"))
             claim = placed
         key = self._key(claim)
-        self.true, self.slipped, self.literal = (self.branched(t, key) for t in (self.true, self.slipped, self.literal))
+        self._branch(key)
         last = len(claim.links) - 1
         verdicts = [self._verdict(key, link, i < last) for i, link in enumerate(claim.links)]
         own, expected = (self.literal or self.true)[0], self.true[0].find(*key)
@@ -107,15 +110,16 @@ class RunChecker:
     def _trial(self, claim: Claim, step: Numbers) -> Judgement:
         """A line such as g(1) = 5. No later line is worked out from it."""
         key = self._key(claim)
-        self.true, self.slipped, self.literal = (self.branched(t, key) for t in (self.true, self.slipped, self.literal))
+        self._branch(key)
         carried = "follow-through" if self.slipped else "rounded"
         groups = ((self.true, "correct"), (self.slipped, "follow-through"), (self.literal, carried))
         values = [(value_at(track, key, step.values), verdict) for tracks, verdict in groups for track in tracks]
         verdicts, expected = [], values[0][0]
         for link in claim.links:
             written = written_numbers(link, loose=link is not claim.links[-1])
-            found, verdict = next(((found, v) for value, v in values if (found := compare(written, value))), (0, ""))
-            verdicts.append("rounded" if verdict == "correct" and found != EQUAL else verdict or "wrong")
+            fits = ((compare(written, value), verdict) for value, verdict in values)
+            found, verdict = next((pair for pair in fits if pair[0]), (DIFFERENT, "wrong"))
+            verdicts.append("rounded" if verdict == "correct" and found != EQUAL else verdict)
         verdict = min(verdicts, key=WORST_FIRST.index)
         if verdict != "wrong":
             allowed = claim.allows(written.values)
@@ -209,11 +213,8 @@ class RunChecker:
         if isinstance(written, Numbers):
             key, value = self._meant(key, written), written.values
             expected = self.true[0].find(*key)
-            if len(value) not in (
-                (len(expected),)
-                if expected
-                else (1 if key[1] in ("f", "delta", "alpha", "beta") else len(self.scheme.problem.variables),)
-            ):
+            usual = 1 if key[1] in ("f", "delta", "alpha", "beta") else len(self.scheme.problem.variables)
+            if len(value) != (len(expected) if expected else usual):
                 return
 
         def unrounded(track: Track) -> Any:

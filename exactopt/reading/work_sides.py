@@ -42,8 +42,7 @@ class SideReader:
 
     def number(self, side: Span) -> Link:
         """A step, or a value of g there, which may be written f(1, 0)."""
-        call = re.fullmatch(r"f *(\(.*\))", side.text)
-        link = self._f_at(side.cut(call.start(1)), self.scope) if call else _link(side, self.scope, vector=False)
+        link = self._of_g(side, self.scope)
         if link.entries[1:] or link.entries[0].free_symbols:
             raise InputError(f"`{side.text[:40]}` is not a number")
         return link
@@ -70,11 +69,14 @@ class SideReader:
             raise InputError("write g as a function of one letter, such as `g(a) = a^2 - a`")
         letter = symbol(str(tokenize(Span.of(argument))[0]))
         scope = self.scope.without_variables().with_variables([letter])
-        call = re.fullmatch(r"f *(\(.*\))", side.text)
-        link = self._f_at(side.cut(call.start(1)), scope) if call else _link(side, scope, vector=False)
+        link = self._of_g(side, scope)
         if len(link.entries) > 1:
             raise InputError("g is a number, not a vector")
         return replace(link, entries=(link.entries[0].xreplace({letter: STEP}),))
+
+    def _of_g(self, side: Span, scope: Scope) -> Link:
+        call = re.fullmatch(r"f *(\(.*\))", side.text)
+        return self._f_at(side.cut(call.start(1)), scope) if call else _link(side, scope, vector=False)
 
     def _f_at(self, argument: Span, scope: Scope) -> Link:
         point, problem = _link(argument, scope, vector=True), self.exercise.problem
