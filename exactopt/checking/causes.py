@@ -85,9 +85,10 @@ def linear_mistakes(region: ConvexSet, c: Vector) -> _Guesses:
 def projection_mistakes(region: ConvexSet, z: Vector) -> _Guesses:
     yield Cause("no-projection"), z
     if isinstance(region, Ball) and any(offset := la.subtract(z, region.centre)):
+        # First, since on a unit ball a wrong scale gives the same point.
+        yield Cause("already-inside"), la.along(region.centre, region.radius / la.norm(offset), offset)
         for length in (1 / la.norm(offset), region.level / la.norm(offset), region.radius / la.dot(offset, offset)):
             yield Cause("not-scaled"), la.along(region.centre, length, offset)
-        yield Cause("already-inside"), la.along(region.centre, region.radius / la.norm(offset), offset)
         yield Cause("centre"), la.scale(region.radius / (la.norm(z) or ONE), z)
 
 

@@ -39,6 +39,12 @@ CASES = {
         g'(1) = -1/2 > 0 | wrong inequality ;; g(0.33) = 101/18 | undecided rounded-step ;; alpha = 1 | correct"""),
     "trial after a slip": (TRIANGLE, "direction = (3/4, 1/4) | wrong sign ;; g(1) = 13/4 | follow-through"),
     "trial after another tie": (ON_A_TIE, "g(1) = 3 | correct ;; next = (0, 1) | correct"),
+    "centre left out": (problem(BOWL, "(u - 1)^2 + v^2 <= 1", "frank-wolfe", "(1, 0)"),
+        "y = (1/sqrt(5), 2/sqrt(5)) | wrong centre"),
+    "inside a unit disc": (problem("(u - 1/4)^2 + v^2", DISC, "projected-gradient", "(0, 0)"),
+        "y = (1, 0) | wrong already-inside"),
+    "the other valley": (problem("3u^4 - 4u^3 - 12u^2", "-2 <= u <= 3", "frank-wolfe", "-2"),
+        "alpha = 1/5 | wrong not-global"),
     "nested radical": (ON_A_DISC, "y = ((1 - sqrt(3 + 2sqrt(2)))/2, 1/sqrt(2)) | correct"),
     "close is not equal": (ON_A_DISC, "y = (-470832/665857, 470832/665857) | wrong"),
     "other tied vertex": (TRIANGLE, """y = (0, 1) | correct ;; next = (0, 1) | correct
